@@ -1,0 +1,118 @@
+//! Turning the paths that a user names into a stream of sources.
+
+use std::collections::HashSet;
+use std::fs::FileType;
+use std::path::{Path, PathBuf};
+use std::slice;
+use std::sync::OnceLock;
+
+use crate::system::folder_of;
+use crate::tree::Tree;
+use crate::{Error, Source, aside};
+
+/// The files and folders to work on.
+#[derive(Debug)]
+pub struct Inputs {
+    paths: Vec<PathBuf>,
+    is_recursive: bool,
+    /// The same paths, with links followed.
+    resolved: OnceLock<HashSet<PathBuf>>,
+}
+
+/// One result of a search.
+#[derive(Debug)]
+#[non_exhaustive]
+pub enum Found {
+    /// Something to read.
+    Source(Source),
+    /// A symlink, pipe or device in a folder.
+    Special(PathBuf, FileType),
+    /// A folder that cannot be gone through, or a file that cannot be put back.
+    Failed(PathBuf, Error),
+}
+
+impl Inputs {
+    /// The path `-`, or none at all, is standard input. Folders are errors unless `is_recursive`.
+    pub fn new(mut paths: Vec<PathBuf>, is_recursive: bool) -> Self {
+        if paths.is_empty() {
+            paths.push("-".into());
+        }
+        Self { paths, is_recursive, resolved: OnceLock::new() }
+    }
+
+    /// Whether standard input is among them.
+    pub fn reads_stdin(&self) -> bool {
+        self.paths.iter().any(|path| path == "-")
+    }
+
+    /// Whether there can be only one source.
+    pub fn is_single(&self) -> bool {
+        matches!(&self.paths[..], [path] if !(self.is_recursive && path.is_dir()))
+    }
+
+    /// Whether the file at `path` is one of those named.
+    pub fn names(&self, path: &Path) -> bool {
+        let resolve = || self.paths.iter().filter_map(|path| path.canonicalize().ok()).collect();
+        path.canonicalize().is_ok_and(|path| self.resolved.get_or_init(resolve).contains(&path))
+    }
+
+    /// Goes through them lazily, so that memory does not grow with the tree. Folders are gone
+    /// through in the order of the names, and symlinks in them are not followed.
+    pub fn search(&self) -> Search<'_> {
+        Search { inputs: self, rest: self.paths.iter(), tree: None, avoided: None, tidied: None }
+    }
+}
+
+/// An iterator over [`Inputs`]. It leaves out the hidden files of runs in progress.
+#[derive(Debug)]
+pub struct Search<'a> {
+    inputs: &'a Inputs,
+    rest: slice::Iter<'a, PathBuf>,
+    tree: Option<Tree<'a>>,
+    avoided: Option<&'a Path>,
+    /// The folders of named files that have been tidied, if this search tidies.
+    tidied: Option<HashSet<&'a Path>>,
+}
+
+impl<'a> Search<'a> {
+    /// Stays out of a folder, such as the one that the outputs go to.
+    pub fn avoiding(self, folder: &'a Path) -> Self {
+        Self { avoided: Some(folder), ..self }
+    }
+
+    /// Tidies up after killed runs on the way: removes their temporary files, and puts back the
+    /// sources that they were about to remove.
+    pub fn tidying(self) -> Self {
+        Self { tidied: Some(HashSet::new()), ..self }
+    }
+
+    /// A named file's folder may be huge, so it is listed only if the file is missing.
+    fn named(&mut self, path: &'a Path) -> Found {
+        let is_missing = || path != "-" && path.symlink_metadata().is_err();
+        if self.tidied.as_mut().is_some_and(|tidied| is_missing() && tidied.insert(folder_of(path)))
+            && let Err(error) = aside::recover_all(folder_of(path))
+        {
+            return Found::Failed(path.to_owned(), error);
+        }
+        Found::Source(Source::named(path))
+    }
+}
+
+impl Iterator for Search<'_> {
+    type Item = Found;
+
+    fn next(&mut self) -> Option<Found> {
+        loop {
+            if let Some(found) = self.tree.as_mut().and_then(Tree::next) {
+                return Some(found);
+            }
+            let path = self.rest.next()?;
+            if path == "-" || !path.is_dir() {
+                return Some(self.named(path));
+            } else if !self.inputs.is_recursive {
+                return Some(Found::Failed(path.clone(), Error::IsFolder));
+            }
+            self.tree = Some(Tree::new(path, self.avoided, self.tidied.is_some()));
+        }
+    }
+}
