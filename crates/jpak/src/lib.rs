@@ -1,56 +1,114 @@
 //! Shrinks JPEGs, and gives back the exact bytes.
 //!
 //! ```
-//! use jpak::{Limits, Options};
+//! use jpak::{Decoder, Encoder};
 //!
 //! # let jpeg = std::fs::read("testdata/astronaut.jpg")?;
-//! let compressed = jpak::compress(&jpeg, &Options::default())?;
+//! let compressed = Encoder::default().compress(&jpeg)?;
 //! assert!(compressed.archive.len() < jpeg.len());
-//! assert_eq!(jpak::decompress(&compressed.archive, &Limits::default())?, jpeg);
-//! # Ok::<(), jpak::Error>(())
+//! assert_eq!(Decoder::default().decompress(&compressed.archive)?, jpeg);
+//! # Ok::<(), jpak::Failure>(())
 //! ```
 //!
 //! Any bytes come back: what cannot be modelled as a picture is stored, and [`Compressed`] says
-//! why. By default [`compress`] restores each archive and compares it before returning it.
+//! why. By default each archive is restored and compared before it is returned. [`compress`],
+//! [`decompress`] and the other free functions do the same for a single call.
 //!
 //! A [`Dictionary`] that is trained on a collection makes each of its archives smaller.
+//! [`codec`] is an ordinary JPEG codec beside all this: pixels to files and back.
 //!
-//! [`codec`] is an ordinary JPEG codec beside this: pixels to files and back. With the `raster`
-//! feature, the module of that name reads and writes PNG, BMP and PNM. With the `share` feature,
-//! the module of that name shares photos privately.
+//! # Options, threads and cancelling
 //!
-//! # Threads
+//! An [`Encoder`] or a [`Decoder`] is set up once, and serves any number of files and threads.
 //!
-//! A large picture is spread over the current [rayon] pool, and the archive is the same for any
-//! number of threads. To choose that number, call from inside [`rayon::ThreadPool::install`]. It
-//! is safe to call from tasks of a pool that is also working through many files, and [`memory`]
-//! helps to choose how many at once.
+//! ```
+//! use jpak::{Cancel, Code, Encoder, Method, Options, Threads};
+//!
+//! # let jpeg = std::fs::read("testdata/astronaut.jpg")?;
+//! let mut options = Options::new(Method::Fast);
+//! options.limits.picture.pixels = 50_000_000;
+//! let cancel = Cancel::new();
+//! let encoder = Encoder::new(options).with_threads(Threads::new(4)).with_cancel(cancel.clone());
+//!
+//! let archive = encoder.compress(&jpeg)?.archive;
+//! let picture = encoder.decoder().pixels(&archive)?.image;
+//! assert_eq!(picture.size(), (512, 512));
+//!
+//! cancel.cancel();
+//! assert_eq!(encoder.compress(&jpeg).unwrap_err().code(), Code::Cancelled);
+//! # Ok::<(), jpak::Failure>(())
+//! ```
+//!
+//! The archive is the same for any number of [`Threads`]. Without that choice, a large picture is
+//! spread over the current rayon pool. [`Encoder::memory`] and [`Decoder::memory`] help to choose
+//! how many files to work on at once.
+//!
+//! # Errors
+//!
+//! Encoders and decoders give a [`Failure`], which holds its cause as a value. Everything else
+//! gives an [`Error`], which holds it as text, and `?` turns the first into the second. Each has a
+//! stable [`Code`], and names the [`Limit`] that was passed.
+//!
+//! ```
+//! use jpak::{Code, Decoder, Encoder, Limit, Limits, PictureLimit};
+//!
+//! # let jpeg = std::fs::read("testdata/astronaut.jpg")?;
+//! let archive = Encoder::default().compress(&jpeg)?.archive;
+//! let cut = Decoder::default().decompress(&archive[..100]).unwrap_err();
+//! assert_eq!((cut.code(), cut.code().name()), (Code::CutShort, "cut_short"));
+//!
+//! let mut limits = Limits::default();
+//! limits.picture.pixels = 1000;
+//! let refusal = Decoder::new(limits).decompress(&archive).unwrap_err();
+//! assert_eq!(refusal.limit(), Some(Limit::Picture(PictureLimit::Pixels)));
+//! # Ok::<(), jpak::Error>(())
+//! ```
+//!
+//! # Tracing
+//!
+//! The work shows as `tracing` spans, under targets that start with `jpak`.
+//!
+//! | Level | Spans | Fields |
+//! |---|---|---|
+//! | Info | For a file: `compress`, `decompress`, `verify`, `split photo`, `join photo` | `bytes` of input, and `method` or `mode` |
+//! | Debug | `stripe` | `index` |
+//! | Debug | For a stage: `read scans`, `model`, `write scans`, `literals`, `join`, `checksum`, `parts`, `cipher` | `serial`, if more threads would not shorten it |
+//!
+//! Stages never nest and never wait for another thread, so their times add up to the work done.
+//!
+//! # Features
+//!
+//! | Feature | Adds |
+//! |---|---|
+//! | `raster` | The module of that name, which reads and writes PNG, BMP and PNM |
+//! | `share` | The module of that name, which shares photos privately |
+//! | `serde` | `Serialize` and `Deserialize` for options and reports. A missing option takes its default and an unknown one is an error. Dictionaries, threads and flags are left out |
+
+#![warn(deprecated)]
 
 pub mod codec;
-mod compress;
-mod container;
-mod dictionary;
-mod error;
-mod inspect;
-mod literals;
+mod functions;
+mod jpeg_info;
 pub mod memory;
-mod method;
-mod options;
-mod pipeline;
-#[cfg(feature = "raster")]
-pub mod raster;
-mod restore;
-mod samples;
-#[cfg(feature = "share")]
-pub mod share;
 
-pub use compress::{Compressed, compress, compress_stream};
-pub use dictionary::{Dictionary, DictionaryId, DictionaryInfo, Trained, Trainer, Trial};
-pub use error::Error;
-pub use inspect::{ArchiveInfo, FileKind, JpegInfo, ThesisInfo};
-pub use method::{Coding, Method, Reason};
-pub use options::{Limits, Options, PictureLimits};
-pub use restore::{decompress, decompress_stream, decompress_to, verify};
+pub use functions::{
+    compress, compress_stream, decompress, decompress_stream, decompress_to, verify,
+};
+pub use jpak_archive::{
+    ArchiveInfo, Coding, Compressed, Decoder, Dictionary, DictionaryInfo, Encoder, Failure,
+    FileKind, Options, Reason, ThesisInfo, Trained, Trainer, Trial,
+};
+pub use jpak_base::{
+    Code, DictionaryId, Error, Limit, Limits, ParseIdError, PictureLimit, PictureLimits,
+};
+#[cfg(feature = "raster")]
+#[doc(inline)]
+pub use jpak_raster as raster;
+#[cfg(feature = "share")]
+#[doc(inline)]
+pub use jpak_share as share;
+pub use jpak_stripes::{Cancel, Damage, Method, Threads, Unknown};
+pub use jpeg_info::JpegInfo;
 
 /// The settings of [`Method::Thesis`].
 pub mod thesis {

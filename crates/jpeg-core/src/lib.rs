@@ -45,6 +45,8 @@ mod render;
 mod resample;
 mod sample;
 mod sample_plane;
+#[cfg(feature = "serde")]
+mod serialized;
 mod storage;
 pub mod zigzag;
 

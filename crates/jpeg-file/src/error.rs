@@ -1,5 +1,7 @@
 use std::fmt;
 
+use crate::Limit;
+
 /// Why a file could not be read, written or rebuilt.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
@@ -21,7 +23,7 @@ pub enum Error {
     /// The file asks for more than the [`Limits`](crate::Limits) allow.
     #[error("{value} {what} exceed the limit of {limit}")]
     Limit {
-        /// What was counted.
+        /// What was counted, in words. [`Error::limit`] has it as a value.
         what: &'static str,
         /// How many the file asks for.
         value: u64,
@@ -40,6 +42,11 @@ pub enum Error {
 }
 
 impl Error {
+    /// The limit that was passed, for [`Error::Limit`].
+    pub fn limit(&self) -> Option<Limit> {
+        if let Self::Limit { what, .. } = self { Limit::named_in(what) } else { None }
+    }
+
     pub(crate) fn from_recipe(cause: jpak_entropy::Error) -> Self {
         Self::BadRecipe(match cause {
             jpak_entropy::Error::Truncated => "it ends early",
@@ -50,6 +57,8 @@ impl Error {
 
 /// What was wrong with a file that could still be read.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(rename_all = "snake_case"))]
 #[non_exhaustive]
 pub enum Warning {
     /// A quantisation table is not defined, so its steps are taken to be 1.

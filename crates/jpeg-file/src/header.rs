@@ -6,6 +6,8 @@ use crate::syntax::marker;
 
 /// How a frame turns samples into symbols.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(rename_all = "snake_case"))]
 pub enum Process {
     /// Sequential DCT with 8 bits and two pairs of Huffman tables, which every decoder reads.
     Baseline,
@@ -30,6 +32,8 @@ impl fmt::Display for Process {
 
 /// How a frame turns symbols into bits.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(rename_all = "snake_case"))]
 pub enum Coding {
     /// Huffman codes.
     Huffman,
@@ -171,6 +175,7 @@ impl Hierarchy {
 
 /// An application (APPn) or comment (COM) segment.
 #[derive(Debug, Clone, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct Segment {
     /// The byte after `0xFF`: `0xE0` to `0xEF` for APP0 to APP15, or `0xFE` for COM.

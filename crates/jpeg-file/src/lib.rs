@@ -3,6 +3,7 @@
 //!
 //! - [`inspect`] looks at the headers.
 //! - [`read`] gives a file's coefficients or samples, and [`Reader`] does so a stripe at a time.
+//! - [`coefficients`] gives just the main picture's blocks, with their layout.
 //! - [`write()`] makes a file from them, and [`Writer`] does so a stripe at a time.
 //! - [`pixels`] decodes a file to pixels, and encodes pixels.
 //! - [`optimize`] rewrites a file with the same picture in fewer bytes.
@@ -37,13 +38,15 @@ mod read;
 mod scan;
 mod syntax;
 mod tiff;
+mod transformed;
 mod write;
 
 pub use error::{Error, Warning};
 pub use header::{Coding, ComponentHeader, FrameHeader, Header, Hierarchy, Process, Segment};
 pub use jpeg::{Frame, Jpeg};
-pub use limits::Limits;
+pub use limits::{Limit, Limits};
 pub use optimize::{OptimizeOptions, Optimized, optimize};
 pub use planes::Planes;
 pub use read::{FrameReader, Reader, inspect, read};
+pub use transformed::{Transformed, coefficients};
 pub use write::{ScanSpec, Tables, WriteOptions, Writer, write};

@@ -6,6 +6,8 @@ use crate::{Coding, Error, Limits, Process, Warning, WriteOptions, inspect, read
 
 /// How [`optimize`] codes the picture. The default keeps its process, with optimal Huffman tables.
 #[derive(Debug, Clone, Default)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(default, deny_unknown_fields))]
 #[non_exhaustive]
 pub struct OptimizeOptions {
     /// Make a sequential DCT file progressive, which is usually smaller.

@@ -11,6 +11,7 @@ const CLUES: usize = 96;
 
 /// A rectangle of the picture, in pixels as they are stored: before any EXIF orientation.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Crop {
     /// The columns left of it.
     pub left: usize,

@@ -28,7 +28,23 @@ use crate::Error;
 
 /// The largest magnitude that an AC coefficient may keep in the public part.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(try_from = "u16", into = "u16"))]
 pub struct Threshold(pub(crate) i16);
+
+impl TryFrom<u16> for Threshold {
+    type Error = Error;
+
+    fn try_from(value: u16) -> Result<Self, Error> {
+        Self::new(value)
+    }
+}
+
+impl From<Threshold> for u16 {
+    fn from(threshold: Threshold) -> Self {
+        threshold.get()
+    }
+}
 
 impl Threshold {
     /// Checks a threshold. At 0 the public part is flat.

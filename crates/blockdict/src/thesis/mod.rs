@@ -40,6 +40,8 @@ mod nearest;
 mod runs;
 mod search;
 mod selection;
+#[cfg(feature = "serde")]
+mod serialized;
 mod settings;
 
 pub use common::Common;

@@ -8,6 +8,8 @@ use super::mask::{AC, MAX_THRESHOLD, Mask, Masks};
 /// The default is the thesis preset: the [default mask](Mask::default), the
 /// [default selection](Selection::default), no search, no centres, and every table optimised.
 #[derive(Debug, Clone, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(default, deny_unknown_fields))]
 #[non_exhaustive]
 pub struct Settings {
     /// Which coefficients make up a shape.
@@ -56,6 +58,8 @@ impl Default for Settings {
 ///
 /// `portion` and `max_entries` keep the shapes on which JPEG spends most bits in total.
 #[derive(Debug, Clone, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(default, deny_unknown_fields))]
 #[non_exhaustive]
 pub struct Selection {
     /// The fewest blocks that must have the shape.

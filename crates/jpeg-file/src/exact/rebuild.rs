@@ -9,7 +9,7 @@ use super::structure::{Striping, StructureReader, Token};
 use crate::frame::FrameEncoder;
 use crate::syntax::layout::{FrameLayout, Layout, ScanId};
 use crate::syntax::marker::{self, EOI, SOI};
-use crate::{Coding, Error, Limits, Planes, Process, limits};
+use crate::{Coding, Error, Limit, Limits, Planes, Process};
 
 /// A stretch of the file to be written.
 #[derive(Debug)]
@@ -197,11 +197,7 @@ fn read_pieces<'a>(
                 Some(Piece::Literal(literals.take(length).map_err(Error::from_recipe)?))
             }
             Token::Open => {
-                limits::check(
-                    "levels of inner JPEGs",
-                    layout.depth() as u64,
-                    limits.nesting as u64,
-                )?;
+                Limit::Nesting.check(layout.depth() as u64, limits.nesting as u64)?;
                 layout.open_image();
                 segments.extend([0xff, SOI]);
                 None

@@ -1,7 +1,7 @@
 use jpak_jpeg_core::{Image, Layout, Orientation, Renderer};
 
 use super::hierarchy::Reference;
-use crate::{Error, Header, Limits, Planes, Process, Reader, Warning, limits};
+use crate::{Error, Header, Limit, Limits, Planes, Process, Reader, Warning};
 
 /// A decoded picture, and what it takes to show it properly.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -45,7 +45,7 @@ fn check_size(
     file_length: usize,
 ) -> Result<(), Error> {
     let pixels = layout.size().0 as u64 * layout.size().1 as u64;
-    limits::check("pixels", pixels, limits.pixels)?;
+    Limit::Pixels.check(pixels, limits.pixels)?;
     let samples = pixels * layout.sampling().len() as u64;
     if !is_streamed {
         limits.check_expansion(samples / 64, file_length)?;

@@ -14,6 +14,8 @@ const MAX_LEVELS: u8 = 17;
 
 /// How coarsely the DCT processes keep coefficients.
 #[derive(Debug, Clone, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(rename_all = "snake_case"))]
 #[non_exhaustive]
 pub enum Quantization {
     /// The standard tables at a quality on libjpeg's scale, from 1 to 100.
@@ -24,6 +26,8 @@ pub enum Quantization {
 
 /// How to encode pixels. The default is that of `cjpeg -optimize`: baseline, quality 75, 4:2:0.
 #[derive(Debug, Clone)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(default, deny_unknown_fields))]
 #[non_exhaustive]
 pub struct EncodeOptions {
     /// The process of every frame. The DCT processes take samples of 8 or 12 bits, and baseline

@@ -8,7 +8,7 @@ use super::marker::{self, DAC, DHP, DHT, DNL, DQT, DRI, EXP, SOS};
 use super::tables::{self, EntropyTables};
 use super::{Fault, frame_header};
 use crate::scan::{Kind, Progress, Scan};
-use crate::{Error, FrameHeader, Hierarchy, Limits, limits};
+use crate::{Error, FrameHeader, Hierarchy, Limit, Limits};
 
 /// Bounds the memory that segments can claim: each counts as its payload plus `SEGMENT_COST`.
 const SEGMENT_BUDGET: usize = 1 << 24;
@@ -29,8 +29,8 @@ pub(crate) struct FrameLayout {
 impl FrameLayout {
     pub(crate) fn check(&self, limits: &Limits) -> Result<(), Error> {
         let pixels = u64::from(self.header.width) * u64::from(self.header.height);
-        limits::check("pixels", pixels, limits.pixels)?;
-        limits::check("scans", self.scans.len() as u64, limits.scans as u64)
+        Limit::Pixels.check(pixels, limits.pixels)?;
+        Limit::Scans.check(self.scans.len() as u64, limits.scans as u64)
     }
 
     /// Whether there is something to decode.

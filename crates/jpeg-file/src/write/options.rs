@@ -4,6 +4,8 @@ use crate::{FrameHeader, Process};
 
 /// Which Huffman tables to write.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(rename_all = "snake_case"))]
 #[non_exhaustive]
 pub enum Tables {
     /// The best for each scan, which takes a second pass over the picture.
@@ -15,6 +17,8 @@ pub enum Tables {
 
 /// Choices in writing that the frame header does not make.
 #[derive(Debug, Clone, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(default, deny_unknown_fields))]
 #[non_exhaustive]
 pub struct WriteOptions {
     /// The Huffman tables.
@@ -48,6 +52,7 @@ impl Default for WriteOptions {
 
 /// One scan of a script.
 #[derive(Debug, Clone, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct ScanSpec {
     pub(super) components: Vec<usize>,
     pub(super) band: RangeInclusive<u8>,

@@ -1,0 +1,52 @@
+//! What a file will cost in memory. The estimates look at headers, and decode no picture.
+
+use jpak_base::Limits;
+use jpak_jpeg_core::Block;
+use jpak_jpeg_file::exact::Splitter;
+use jpak_stripes::{Model, Rebuild, Threads, threads_for};
+
+use crate::container::{Archive, Holding};
+use crate::dictionary::Unpacked;
+use crate::{Decoder, Encoder, Failure, Options};
+
+/// A stripe and its coder's scratch take about this much for each block.
+const BLOCK_BYTES: u64 = 2 * size_of::<Block>() as u64;
+/// No ordinary stripe takes more than this.
+const ORDINARY_STRIPE: u64 = 16 << 20;
+/// Literals that are longer than this are not unpacked just for an estimate.
+const ORDINARY_LITERALS: u64 = 16 << 20;
+
+pub(crate) fn to_compress(encoder: &Encoder, file: &[u8]) -> u64 {
+    let Options { method, dictionary, limits, .. } = encoder.options();
+    let splitter = Splitter::new(file, Model::of(*method).cut(), &limits.picture);
+    let blocks = splitter.map_or(0, |splitter| splitter.largest_stripe());
+    // The file, the archive, and what verification holds back: literals and later scans.
+    // A dictionary makes a second archive from the first.
+    let copies = if dictionary.is_some() { 5 } else { 3 };
+    copies * file.len() as u64 + stripes(blocks, limits, &encoder.pipeline.threads)
+}
+
+/// Beyond the archive itself.
+pub(crate) fn to_restore(decoder: &Decoder, archive: &Archive) -> Result<u64, Failure> {
+    let limits = decoder.limits();
+    let picture = match archive.holding {
+        Holding::Stored(_) => 0,
+        _ if archive.literals.inflated_length()? > ORDINARY_LITERALS => limits.picture.memory,
+        _ => {
+            let recipe = Unpacked::of(archive, decoder.dictionaries())?;
+            let count = archive.stripes.len();
+            let rebuild = Rebuild::new(&recipe.structure, &recipe.literals, count, limits)?;
+            stripes(rebuild.largest(), limits, &decoder.pipeline.threads)
+        }
+    };
+    Ok(archive.original.length.saturating_mul(2).saturating_add(picture))
+}
+
+/// For stripes of up to this many blocks. Ordinary ones count once, however many threads help.
+fn stripes(blocks: usize, limits: &Limits, threads: &Threads) -> u64 {
+    let one = blocks as u64 * BLOCK_BYTES;
+    if one <= ORDINARY_STRIPE {
+        return one;
+    }
+    one * threads_for(blocks, limits).min(threads.count()) as u64
+}

@@ -1,0 +1,207 @@
+//! The bytes that are not picture data: metadata, trailers, or a whole stored file.
+
+use std::borrow::Cow;
+use std::io::{self, Read, Write};
+
+use brotli::enc::BrotliEncoderParams;
+use jpak_entropy::bytes::{ByteReader, write_varint};
+
+use crate::section::{self, tag};
+use crate::{Damage, Original};
+
+/// Below this, brotli has nothing to gain.
+const TINY: usize = 32;
+/// Up to here, the literals are ordinary metadata.
+const SMALL: usize = 256 << 10;
+/// Beyond this, they are video or the like, and a sample decides whether to try at all.
+const LARGE: usize = 16 << 20;
+
+/// The length of each stretch in a sample.
+const STRETCH: usize = 2048;
+const BUFFER: usize = 1 << 14;
+/// The first seven bits of a stream in brotli's large-window extension, which RFC 7932 forbids.
+/// The decoder would take it, and allocate a window of up to 1 GiB.
+const LARGE_WINDOW: u8 = 0x11;
+
+/// The payload of a brotli section for `parts`, end to end, if that is shorter than they are.
+pub fn compress(parts: &[&[u8]]) -> Option<Vec<u8>> {
+    let length = total_length(parts);
+    if length < TINY || (length > LARGE && estimate_by_sample(parts, 256) > length - length / 50) {
+        return None;
+    }
+    Some(brotli(parts)).filter(|payload| payload.len() < length)
+}
+
+/// As [`compress`], for the literals of an archive. The edits of a badly damaged scan can outgrow
+/// the `original` file, and no reader unpacks that much, so they then stay as they are.
+pub fn compress_for(original: Original, parts: &[&[u8]]) -> Option<Vec<u8>> {
+    (total_length(parts) as u64 <= original.length).then(|| compress(parts)).flatten()
+}
+
+/// Appends the section for `parts`, given what [`compress`] made of them.
+pub fn write(out: &mut Vec<u8>, parts: &[&[u8]], compressed: Option<&[u8]>) {
+    match compressed {
+        Some(payload) => section::write(out, tag::BROTLI_LITERALS, &[payload]),
+        None if total_length(parts) > 0 => section::write(out, tag::RAW_LITERALS, parts),
+        None => {}
+    }
+}
+
+/// About how long a JPEG would be compressed, in a hundredth of the time it takes to find out.
+pub fn estimate(file: &[u8]) -> usize {
+    estimate_by_sample(&[file], 4).min(estimate_by_repeats(file))
+}
+
+/// Finds what a small sample cannot: stretches that recur far apart, as letters do in a
+/// screenshot. It looks wherever one arbitrary byte stands, so each copy is met at the same place.
+fn estimate_by_repeats(file: &[u8]) -> usize {
+    let places = memchr::memchr_iter(0x5A, &file[..file.len().min(LARGE)]).take(1 << 16);
+    let word = |place: usize| Some(u64::from_le_bytes(*file[place..].first_chunk()?) << 16);
+    let mut words: Vec<u64> = places.filter_map(word).collect();
+    let count = words.len() as u64;
+    words.sort_unstable();
+    words.dedup();
+    (file.len() as u64 * words.len() as u64).checked_div(count).map_or(file.len(), |n| n as usize)
+}
+
+/// Goes by some evenly spread `stretches`.
+fn estimate_by_sample(parts: &[&[u8]], stretches: usize) -> usize {
+    let length = total_length(parts);
+    let step = (length / STRETCH / stretches).max(1);
+    let all = parts.iter().flat_map(|part| part.chunks(STRETCH));
+    let sample: Vec<&[u8]> = all.skip(step / 2).step_by(step).collect();
+    let sampled = total_length(&sample).max(1);
+    (brotli(&sample).len() as u64 * length as u64 / sampled as u64) as usize
+}
+
+fn total_length(parts: &[&[u8]]) -> usize {
+    parts.iter().map(|part| part.len()).sum()
+}
+
+fn brotli(parts: &[&[u8]]) -> Vec<u8> {
+    let length = total_length(parts);
+    let params = BrotliEncoderParams {
+        // Quality 5 and up take longer to set up than a small photo takes in all, for a hundredth
+        // of a per cent. Quality 2 is twice as fast as 4.
+        quality: if length <= SMALL { 4 } else { 2 },
+        // Both sides allocate the whole window.
+        lgwin: (length.max(1).ilog2() as i32 + 1).clamp(10, 22),
+        size_hint: length,
+        ..Default::default()
+    };
+    let mut payload = Vec::new();
+    write_varint(&mut payload, length as u64);
+    let mut encoder = brotli::CompressorWriter::with_params(payload, BUFFER, &params);
+    for part in parts {
+        encoder.write_all(part).expect("a Vec takes any bytes");
+    }
+    encoder.into_inner()
+}
+
+/// A literals section.
+#[derive(Debug, Clone, Copy)]
+pub enum Packed<'a> {
+    /// The bytes as they are.
+    Raw(&'a [u8]),
+    /// Their length, and a brotli stream.
+    Brotli(&'a [u8]),
+}
+
+impl<'a> Packed<'a> {
+    /// The length of its payload.
+    pub fn packed_length(self) -> usize {
+        let (Self::Raw(payload) | Self::Brotli(payload)) = self;
+        payload.len()
+    }
+
+    /// The length of the buffer that [`Self::unpack`] would fill.
+    ///
+    /// # Errors
+    /// If that cannot be read.
+    pub fn inflated_length(self) -> Result<u64, Damage> {
+        match self {
+            Self::Raw(_) => Ok(0),
+            Self::Brotli(payload) => Ok(ByteReader::new(payload).varint()?),
+        }
+    }
+
+    /// The literals, which may be `limit` bytes long at most.
+    ///
+    /// # Errors
+    /// If they are longer, or do not decode.
+    pub fn unpack(self, limit: u64) -> Result<Cow<'a, [u8]>, Damage> {
+        if let Self::Raw(bytes) = self {
+            return Ok(Cow::Borrowed(bytes));
+        }
+        // The buffer grows with what is really decoded, whatever length is declared.
+        let mut bytes = Vec::with_capacity(self.inflated_length()?.min(SMALL as u64) as usize);
+        self.unpack_to(&mut bytes, limit.min(isize::MAX as u64))?;
+        Ok(Cow::Owned(bytes))
+    }
+
+    /// As [`Self::unpack`], a piece at a time.
+    ///
+    /// # Errors
+    /// The same. A failure of `out` is reported as damage.
+    pub fn unpack_to(self, out: &mut dyn Write, limit: u64) -> Result<(), Damage> {
+        let mut reader = match self {
+            Self::Raw(bytes) => return out.write_all(bytes).or(Err(Damage::OtherBytes)),
+            Self::Brotli(payload) => ByteReader::new(payload),
+        };
+        let length: u64 = reader.varint()?;
+        if length > limit {
+            return Err(Damage::Malformed("its literal bytes are longer than the whole file"));
+        }
+        if reader.rest().first().is_some_and(|byte| byte & 0x7F == LARGE_WINDOW) {
+            return Err(Damage::Malformed("its literal bytes ask for too large a window"));
+        }
+        let decoder = brotli::Decompressor::new(reader.rest(), BUFFER);
+        match io::copy(&mut decoder.take(length.saturating_add(1)), out) {
+            Ok(count) if count == length => Ok(()),
+            _ => Err(Damage::Malformed("its literal bytes do not decode")),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_decoded_length_is_capped_and_checked() {
+        let payload = compress(&[&[7; 60], &[8; 40]]).unwrap();
+        assert_eq!(Packed::Brotli(&payload).unpack(100).unwrap()[58..62], [7, 7, 8, 8]);
+        assert!(Packed::Brotli(&payload).unpack(99).is_err());
+        for declared in [0, 99, 101] {
+            let payload = [&[declared], &payload[1..]].concat();
+            assert!(Packed::Brotli(&payload).unpack(1000).is_err());
+        }
+    }
+
+    #[test]
+    fn a_large_window_is_refused() {
+        let params = BrotliEncoderParams { large_window: true, quality: 2, ..Default::default() };
+        let mut payload = vec![50];
+        brotli::BrotliCompress(&mut &[7; 50][..], &mut payload, &params).unwrap();
+        assert!(Packed::Brotli(&payload).unpack(50).unwrap_err().to_string().contains("window"));
+    }
+
+    fn noise(length: usize) -> Vec<u8> {
+        let hash = |i: usize| twox_hash::XxHash3_64::oneshot(&i.to_le_bytes()).to_le_bytes();
+        (0..length / 8).flat_map(hash).collect()
+    }
+
+    #[test]
+    fn the_estimate_sees_runs_and_distant_repeats() {
+        assert!(estimate(&noise(300_000)) > 297_000);
+        assert!(estimate(&[noise(150_000), vec![0; 150_000]].concat()) < 160_000);
+        assert!(estimate(&noise(100_000).repeat(3)) < 110_000);
+    }
+
+    #[test]
+    fn a_long_stretch_of_noise_is_left_raw_though_its_start_would_shrink() {
+        let noise = noise(LARGE);
+        let parts = [&[0; 10_000], noise.as_slice()];
+        assert_eq!(compress(&parts), None);
+    }
+}
