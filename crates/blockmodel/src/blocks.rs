@@ -2,9 +2,10 @@
 
 use fearless_simd::prelude::*;
 use jpak_jpeg_core::{Block, Plane};
+use jpak_machine::outlined;
 
 use crate::diagonals;
-use crate::lanes::{self, LANES, Lanes, outlined};
+use crate::lanes::{self, LANES, Lanes};
 use crate::stragglers::Extent;
 use crate::wavefront::Group;
 

@@ -2,9 +2,10 @@
 
 use fearless_simd::prelude::*;
 use jpak_jpeg_core::Component;
+use jpak_machine::outlined;
 
 use crate::diagonals;
-use crate::lanes::{Lanes, Vector, outlined};
+use crate::lanes::{Lanes, Vector};
 use crate::neighbours::Neighbours;
 use crate::network::Scratch;
 use crate::recycled::{Recycled, recycled};

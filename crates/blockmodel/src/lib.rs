@@ -34,6 +34,7 @@ mod guide;
 mod lanes;
 mod lattice;
 mod layout;
+mod models;
 mod neighbours;
 mod network;
 mod predictor;
@@ -57,13 +58,16 @@ mod walk;
 mod wavefront;
 mod weights;
 
-use std::sync::OnceLock;
+use std::fmt;
 
-use jpak_jpeg_core::{Coefficients, cpu};
+use jpak_jpeg_core::Coefficients;
 
-use weights::{Effort, Weights};
+use weights::Weights;
 
-/// A set of built-in weights. Bytes must be decoded with the model that encoded them.
+/// A balance of size and speed. Each has [numbered](Self::numbered) models, and its own methods use
+/// model 0.
+///
+/// Bytes must be decoded with the variant and the number that encoded them.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Model {
@@ -76,9 +80,38 @@ pub enum Model {
 }
 
 impl Model {
-    /// Codes the blocks of `stripe`, but not its shape or its quantisers. Any values are allowed.
+    /// The released model of that number, or `None` if this version does not know it.
+    ///
+    /// Numbers count from 0, and each stands for the same model in every version that has it.
+    pub fn numbered(self, number: u8) -> Option<&'static Codec> {
+        models::find(self, number)
+    }
+
+    /// As [`Codec::encode`], with model 0.
     pub fn encode(self, stripe: &Coefficients) -> Vec<u8> {
-        stripe::encode(cpu::level(), self.weights(), stripe)
+        self.first().encode(stripe)
+    }
+
+    /// As [`Codec::decode`], with model 0.
+    ///
+    /// # Errors
+    /// [`Error::Damaged`] if the bytes do not fit. The blocks are then meaningless.
+    pub fn decode(self, bytes: &[u8], stripe: &mut Coefficients) -> Result<(), Error> {
+        self.first().decode(bytes, stripe)
+    }
+
+    fn first(self) -> &'static Codec {
+        self.numbered(0).expect("each has a model 0")
+    }
+}
+
+/// One [numbered](Model::numbered) model, with its own networks and its own prior.
+pub struct Codec(Weights);
+
+impl Codec {
+    /// Codes the blocks of `stripe`, but not its shape or its quantisers. Any values are allowed.
+    pub fn encode(&self, stripe: &Coefficients) -> Vec<u8> {
+        stripe::encode(jpak_machine::level(), &self.0, stripe)
     }
 
     /// Overwrites the blocks of `stripe`, which must have the plane sizes, sampling factors and
@@ -86,29 +119,14 @@ impl Model {
     ///
     /// # Errors
     /// [`Error::Damaged`] if the bytes do not fit. The blocks are then meaningless.
-    pub fn decode(self, bytes: &[u8], stripe: &mut Coefficients) -> Result<(), Error> {
-        stripe::decode(cpu::level(), self.weights(), bytes, stripe)
+    pub fn decode(&self, bytes: &[u8], stripe: &mut Coefficients) -> Result<(), Error> {
+        stripe::decode(jpak_machine::level(), &self.0, bytes, stripe)
     }
+}
 
-    fn effort(self) -> Effort {
-        let (straggler_price, learning_interval) = match self {
-            Self::Fast => (1, 32),
-            Self::Balanced => (3, 8),
-            Self::Best => (64, 1),
-        };
-        Effort { straggler_price, learning_interval }
-    }
-
-    fn weights(self) -> &'static Weights {
-        static PARSED: [OnceLock<Weights>; 3] = [const { OnceLock::new() }; 3];
-        let file: &[u8] = match self {
-            Self::Fast => include_bytes!("../weights/fast.bin"),
-            Self::Balanced => include_bytes!("../weights/balanced.bin"),
-            Self::Best => include_bytes!("../weights/best.bin"),
-        };
-        PARSED[self as usize].get_or_init(|| {
-            Weights::parse(file, self.effort()).expect("the built-in weights are whole")
-        })
+impl fmt::Debug for Codec {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Codec").finish_non_exhaustive()
     }
 }
 

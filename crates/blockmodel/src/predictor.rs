@@ -6,11 +6,12 @@
 use std::ops::Range;
 
 use fearless_simd::prelude::*;
+use jpak_machine::outlined;
 
 use crate::bias::Bias;
 use crate::context::Context;
 use crate::diagonals::{self, LONGEST};
-use crate::lanes::{Lanes, Vector, outlined};
+use crate::lanes::{Lanes, Vector};
 use crate::layout::Layout;
 use crate::network::{Network, Scratch};
 use crate::recycled::{Recycled, recycled};

@@ -5,6 +5,7 @@
 //! order to encoding, so the encoder is given the steps of a *run* from the last to the first.
 
 use fearless_simd::{f32x16, i16x16, i32x16, prelude::*, u32x16};
+use jpak_entropy::words::{grow, window};
 
 use crate::lanes::{self, Arithmetic, LANES, Vector};
 
@@ -39,7 +40,7 @@ impl<'a, S: Simd> Encoder<'a, S> {
     pub(crate) fn put(&mut self, spans: &Spans) {
         // A step takes at most one word a lane, and far fewer on average.
         if self.room < LANES {
-            self.room += grow(self.words);
+            self.room += grow(self.words, 1 << 12);
         }
         let spans = spans.0.as_chunks().0;
         self.states[1] = self.put_half(self.states[1], &spans[1]);
@@ -66,14 +67,6 @@ impl<'a, S: Simd> Encoder<'a, S> {
         out.extend(states.as_flattened()[..lanes].iter().flat_map(|state| state.to_le_bytes()));
         out.extend(self.words[self.room..].iter().flat_map(|word| word.to_le_bytes()));
     }
-}
-
-/// Makes more room at the front, and says how much.
-#[cold]
-fn grow(words: &mut Vec<i16>) -> usize {
-    let added = words.len().max(1 << 12);
-    *words = [&vec![0; added][..], words].concat();
-    added
 }
 
 /// `(x / size << SLOT_BITS) + x % size`, for a quotient below 2^17.
@@ -156,15 +149,11 @@ impl<S: Simd> Decoder<S> {
     }
 }
 
-#[inline(always)]
-fn window<const N: usize>(padded: &[u8], position: usize) -> &[u8; N] {
-    padded.get(position..).and_then(<[u8]>::first_chunk).unwrap_or(&[0; N])
-}
-
 #[cfg(test)]
 mod tests {
+    use jpak_machine::{dispatch, testing::levels};
+
     use super::*;
-    use crate::lanes::with_simd;
 
     #[test]
     fn division_is_exact_for_every_size_at_the_edges_of_its_quotients() {
@@ -175,8 +164,8 @@ mod tests {
             let remainders = [0, 1 % size, size - 1, random.u32(..size)];
             let xs: [u32; 16] =
                 std::array::from_fn(|i| quotients[i / 4] * size + remainders[i % 4]);
-            for level in crate::tests::levels() {
-                let widened = with_simd!(level, simd => {
+            for &level in levels() {
+                let widened = dispatch!(level, [avx512, avx2], simd => {
                     widen(u32x16::load_array(simd, xs), u32x16::splat(simd, size)).to_array()
                 });
                 assert_eq!(widened, xs.map(|x| ((x / size) << SLOT_BITS) + x % size));

@@ -148,6 +148,7 @@ impl Registers {
 
 /// One quantiser step, in the forms that the engine needs.
 #[derive(Debug, Clone, Copy)]
+#[cfg_attr(feature = "train", derive(bincode::Encode, bincode::Decode))]
 pub(crate) struct Step {
     /// What a coefficient of 1 becomes in a register.
     pub unit: Constant,

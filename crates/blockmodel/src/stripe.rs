@@ -4,10 +4,11 @@
 use fearless_simd::{Level, prelude::*};
 use jpak_entropy::binary::Coder;
 use jpak_jpeg_core::{Coefficients, QuantTable};
+use jpak_machine::{dispatch, outlined};
 
 use crate::context::{Context, class};
 use crate::direction::{Direction, Reader, Writer};
-use crate::lanes::{LANES, outlined, with_simd};
+use crate::lanes::LANES;
 use crate::repeats::{self, Repeats};
 use crate::walk::{RUN_GROUPS, Walk};
 use crate::weights::Weights;
@@ -23,8 +24,7 @@ struct Tools<'a> {
 
 /// Tries each tool that a quick look suggests, and keeps it if it makes the stripe smaller.
 pub(crate) fn encode(level: Level, weights: &Weights, stripe: &Coefficients) -> Vec<u8> {
-    let attempt =
-        |tools: Tools<'_>| with_simd!(level, simd => encode_with(simd, weights, stripe, tools));
+    let attempt = |tools: Tools<'_>| dispatch!(level, [avx512, avx2], simd => encode_with(simd, weights, stripe, tools));
     let mut tools = Tools::default();
     let mut best = attempt(tools);
     let mut improves = |tools| {
@@ -56,11 +56,8 @@ fn encode_with<S: Simd>(
     stripe: &Coefficients,
     tools: Tools<'_>,
 ) -> Vec<u8> {
-    let mut walk = Walk::new(Writer::new(
-        simd,
-        lanes(stripe),
-        (stripe.block_count() / LANES).min(RUN_GROUPS) * 128,
-    ));
+    let room = (stripe.block_count() / LANES).min(RUN_GROUPS) * 128;
+    let mut walk = Walk::new(Writer::new(simd, lanes(stripe), room), &weights.prior);
     walk.direction
         .side()
         .code_raw(2, u32::from(tools.lattice.is_some()) << 1 | u32::from(tools.repeats));
@@ -96,7 +93,7 @@ pub(crate) fn decode(
     // The coarse picture is decoded in place, under its own steps. An error must not leave those.
     let tables: Vec<QuantTable> =
         stripe.components.iter().map(|component| component.quant).collect();
-    let result = with_simd!(level, simd => decode_with(simd, weights, bytes, stripe, &tables));
+    let result = dispatch!(level, [avx512, avx2], simd => decode_with(simd, weights, bytes, stripe, &tables));
     stripe.components.iter_mut().zip(tables).for_each(|(component, table)| component.quant = table);
     result
 }
@@ -108,7 +105,7 @@ fn decode_with<S: Simd>(
     stripe: &mut Coefficients,
     tables: &[QuantTable],
 ) -> Result<(), Error> {
-    let mut walk = Walk::new(Reader::new(simd, bytes, lanes(stripe))?);
+    let mut walk = Walk::new(Reader::new(simd, bytes, lanes(stripe))?, &weights.prior);
     let flags = walk.direction.side().code_raw(2, 0);
     let (has_lattice, has_repeats) = (flags & 2 != 0, flags & 1 != 0);
     for component in stripe.components.iter_mut().filter(|_| has_lattice) {

@@ -1,17 +1,30 @@
-//! The cumulative tables of symbol chances, which start from a built-in prior and follow the picture.
+//! The cumulative tables of symbol chances, which start from the model's prior and follow the picture.
 
 use fearless_simd::prelude::*;
+use jpak_machine::outlined;
 
-use crate::lanes::{self, Arithmetic, Lanes, Vector, outlined};
+use crate::lanes::{self, Arithmetic, Lanes, Vector};
 use crate::rans::{SLOT_BITS, Spans};
 use crate::recycled::{Recycled, recycled};
-use crate::symbols::{MAX_BITS, SYMBOLS, TABLES};
+use crate::symbols::{MAX_BITS, PLACES, SHAPES, SYMBOLS, TABLES};
 
 /// The last slot of each symbol.
 pub(crate) type Table = [i16; SYMBOLS];
 
-/// For each table and symbol, its last slot, in two little-endian bytes.
-static PRIOR: &[u8; 2 * TABLES * SYMBOLS] = include_bytes!("../weights/prior.bin");
+/// Whether `bytes` are a prior: for each table and symbol, its last slot, in two little-endian
+/// bytes. Each symbol must have a slot, but in the tables of grade 0, which have only the first.
+pub(crate) fn is_prior(bytes: &[u8]) -> bool {
+    let is_sound = |(number, table): (usize, &[[u8; 2]; SYMBOLS])| {
+        let table = table.map(i16::from_le_bytes);
+        if number < SHAPES * PLACES {
+            return table == [i16::MAX; SYMBOLS];
+        }
+        let rises = table.iter().zip(&table[1..]).fold(true, |rises, (a, b)| rises & (a < b));
+        rises && table[0] >= 0 && table[SYMBOLS - 1] == i16::MAX
+    };
+    bytes.len() == 2 * TABLES * SYMBOLS
+        && bytes.as_chunks().0.as_chunks().0.iter().enumerate().all(is_sound)
+}
 
 /// The prior counts as this many symbols, and all that is past as at most this many.
 const PRIOR_WEIGHT: u16 = 256;
@@ -65,9 +78,10 @@ pub(crate) struct Found<S: Simd> {
 }
 
 impl Tables {
-    pub(crate) fn new() -> Self {
+    /// Starts from a [prior](is_prior).
+    pub(crate) fn new(prior: &[u8]) -> Self {
         let mut last_slots = recycled!(Aligned).with(1, || Aligned([i16::MAX; PADDED]));
-        for (slot, &bytes) in last_slots[0].0[SYMBOLS..].iter_mut().zip(PRIOR.as_chunks().0) {
+        for (slot, &bytes) in last_slots[0].0[SYMBOLS..].iter_mut().zip(prior.as_chunks().0) {
             *slot = i16::from_le_bytes(bytes);
         }
         for code in 1..2 << MAX_BITS {

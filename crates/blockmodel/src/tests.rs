@@ -5,19 +5,14 @@ use fearless_simd::Level;
 use jpak_jpeg_core::{
     Block, Coefficients, ColorSpace, Component, Image, Layout, Pixels, Plane, QuantTable, Sampling,
 };
+use jpak_machine::testing::levels;
 
-use crate::weights::{AnyLayout, Weights};
+use crate::models::{RELEASED, Released};
+use crate::symbols::{PLACES, SHAPES, SYMBOLS, TABLES};
+use crate::weights::{LoadError, Weights};
 use crate::{Error, Model, stripe};
 
 const MODELS: [Model; 3] = [Model::Fast, Model::Balanced, Model::Best];
-
-/// Each copy of the engine that this machine can run.
-pub(crate) fn levels() -> Vec<Level> {
-    let mut levels = vec![Level::new(), Level::baseline()];
-    #[cfg(target_arch = "x86_64")]
-    levels.extend(Level::new().as_avx512().and(Level::new().as_avx2()).map(Level::Avx2));
-    levels
-}
 
 /// Overlapping shaded discs with a little noise, of this many MCUs of 4:2:0.
 fn scene(seed: u64, (across, down): (usize, usize)) -> Image {
@@ -60,7 +55,7 @@ fn blank(stripe: &Coefficients) -> Coefficients {
 /// Checks that every level writes the same bytes and reads them back, and gives their number.
 fn assert_round_trip(weights: &Weights, stripe: &Coefficients) -> usize {
     let bytes = stripe::encode(Level::new(), weights, stripe);
-    for level in levels() {
+    for &level in levels() {
         assert!(stripe::encode(level, weights, stripe) == bytes, "{level:?} writes other bytes");
         let mut restored = blank(stripe);
         stripe::decode(level, weights, &bytes, &mut restored).unwrap();
@@ -94,7 +89,7 @@ fn wild(random: &mut Rng) -> Coefficients {
 #[test]
 fn a_photo_comes_back_and_each_larger_model_is_smaller() {
     let photo = photo(1, (20, 34), 90);
-    let sizes = MODELS.map(|model| assert_round_trip(model.weights(), &photo));
+    let sizes = MODELS.map(|model| assert_round_trip(&model.first().0, &photo));
     assert!(sizes.is_sorted_by(|a, b| a > b), "{sizes:?}");
 }
 
@@ -104,7 +99,7 @@ fn extreme_values_steps_and_shapes_come_back() {
     for case in 0..15 {
         let mut stripe = wild(&mut random);
         stripe.components.truncate(4 - case / 3);
-        assert_round_trip(MODELS[case % 3].weights(), &stripe);
+        assert_round_trip(&MODELS[case % 3].first().0, &stripe);
     }
 }
 
@@ -115,7 +110,7 @@ fn a_stripe_of_several_runs_comes_back() {
     let plane = Plane::from_fn(2100, 3, dc_only);
     let stripe =
         Coefficients::new(vec![Component::new(Sampling::ONE, QuantTable::uniform(4), plane)]);
-    assert_round_trip(Model::Fast.weights(), &stripe);
+    assert_round_trip(&Model::Fast.first().0, &stripe);
 }
 
 #[test]
@@ -126,7 +121,7 @@ fn repeated_blocks_cost_almost_nothing() {
         let (width, height) = (plane.width(), plane.height());
         *plane = Plane::from_fn(6 * width, 6 * height, |x, y| plane.row(y % height)[x % width]);
     }
-    let weights = Model::Balanced.weights();
+    let weights = &Model::Balanced.first().0;
     assert!(assert_round_trip(weights, &tiled) < assert_round_trip(weights, &tile) * 3 / 2);
 }
 
@@ -149,7 +144,7 @@ fn saved_again(first: &Coefficients) -> Coefficients {
 
 #[test]
 fn a_second_save_costs_little_more_than_its_disturbances() {
-    let (first, weights) = (photo(6, (16, 16), 60), Model::Balanced.weights());
+    let (first, weights) = (photo(6, (16, 16), 60), &Model::Balanced.first().0);
     let disturbances = first.block_count() * 64 / 200;
     let (once, twice) =
         (assert_round_trip(weights, &first), assert_round_trip(weights, &saved_again(&first)));
@@ -175,27 +170,55 @@ fn damage_gives_an_error_or_blocks_and_keeps_the_steps() {
     }
 }
 
+/// A prior under which all symbols are equally likely.
+fn flat_prior() -> Vec<u8> {
+    let last_slot = |entry: usize| match entry / SYMBOLS / (SHAPES * PLACES) {
+        0 => i16::MAX,
+        _ => ((entry % SYMBOLS + 1) * 1024 - 1) as i16,
+    };
+    (0..TABLES * SYMBOLS).map(last_slot).flat_map(i16::to_le_bytes).collect()
+}
+
 #[test]
-fn the_quick_models_have_unrolled_layouts() {
-    let diagonals = MODELS[..2]
-        .iter()
-        .flat_map(|model| &model.weights().classes)
-        .flat_map(|class| &class.diagonals);
-    for diagonal in diagonals {
-        assert!(!diagonal.serial && !matches!(diagonal.networks, AnyLayout::Free(_)));
+fn models_code_side_by_side_each_with_its_own_networks_and_prior() {
+    let (photo, [first, other, ..]) = (photo(9, (6, 5), 85), &RELEASED);
+    let expected = Model::Fast.encode(&photo);
+    let mut sizes = Vec::new();
+    for networks in [first.networks, other.networks] {
+        for prior in [first.prior.to_vec(), flat_prior()] {
+            let weights = Weights::parse(networks, prior.into(), first.effort).unwrap();
+            sizes.push(assert_round_trip(&weights, &photo));
+            // Scratch stays with the thread, and must keep nothing of the other model.
+            assert!(Model::Fast.encode(&photo) == expected);
+        }
+    }
+    assert_eq!(sizes[0], expected.len());
+    assert!(sizes[2] != sizes[0] && sizes[1] > sizes[0] && sizes[3] > sizes[2], "{sizes:?}");
+}
+
+#[test]
+fn a_quick_model_refuses_networks_that_have_no_unrolled_layout() {
+    let [fast, balanced, best, ..] = &RELEASED;
+    for quick in [fast, balanced] {
+        let error = Weights::parse(best.networks, best.prior.into(), quick.effort).unwrap_err();
+        assert_eq!(error, LoadError::NotUnrolled { class: 0, diagonal: 0 });
     }
 }
 
-/// Stored archives depend on every one of these bytes. New weights take a new `Model`.
 #[test]
-fn the_weights_are_unchanged() {
-    let files: [&[u8]; 4] = [
-        include_bytes!("../weights/prior.bin"),
-        include_bytes!("../weights/fast.bin"),
-        include_bytes!("../weights/balanced.bin"),
-        include_bytes!("../weights/best.bin"),
-    ];
-    let step = |hash: u32, &byte: &u8| (hash ^ u32::from(byte)).wrapping_mul(0x0100_0193);
-    let hashes = files.map(|file| file.iter().fold(0, step));
-    assert_eq!(hashes, [0x752d_1044, 0x1473_31f5, 0xcd69_4744, 0xdab5_dbcd]);
+fn files_of_the_wrong_length_and_unsound_priors_are_refused() {
+    let Released { networks, prior, effort, .. } = RELEASED[0];
+    let error = |networks: &[u8], prior: &[u8]| {
+        Weights::parse(networks, prior.to_vec().into(), effort).unwrap_err()
+    };
+    assert_eq!(error(&networks[..networks.len() - 1], prior), LoadError::Length);
+    assert_eq!(error(&[networks, &[0]].concat(), prior), LoadError::Length);
+    assert_eq!(error(networks, &prior[2 * SYMBOLS..]), LoadError::Prior);
+    // In grade 0, and at the start, in the middle and at the end of the last table.
+    let last = prior.len() - 2 * SYMBOLS;
+    for (at, value) in [(0, 0), (last, -1), (last + 20, 0), (prior.len() - 2, i16::MAX - 1)] {
+        let mut prior = flat_prior();
+        prior[at..][..2].copy_from_slice(&value.to_le_bytes());
+        assert_eq!(error(networks, &prior), LoadError::Prior);
+    }
 }

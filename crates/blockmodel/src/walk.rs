@@ -1,11 +1,13 @@
 //! Codes the planes of a stripe, group by group and diagonal by diagonal.
 
+use jpak_machine::outlined;
+
 use crate::Error;
 use crate::blocks::Blocks;
 use crate::context::Context;
 use crate::diagonals::{self, LONGEST};
 use crate::direction::Direction;
-use crate::lanes::{self, Lanes, outlined};
+use crate::lanes::{self, Lanes};
 use crate::neighbours::Borders;
 use crate::predictor::Predictor;
 use crate::repeats::Repeats;
@@ -27,8 +29,8 @@ pub(crate) struct Walk<D> {
 }
 
 impl<D: Direction> Walk<D> {
-    pub(crate) fn new(direction: D) -> Self {
-        Self { direction, tables: Tables::new(), groups_in_run: 0 }
+    pub(crate) fn new(direction: D, prior: &[u8]) -> Self {
+        Self { direction, tables: Tables::new(prior), groups_in_run: 0 }
     }
 
     #[inline(always)]

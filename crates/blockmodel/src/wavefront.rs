@@ -135,18 +135,21 @@ fn shift<S: Simd>(simd: S, values: &mut [u32; LANES], first: u32, step: u32) -> 
 
 #[cfg(test)]
 mod tests {
-    use fearless_simd::Level;
+    use jpak_machine::{dispatch, testing::levels};
 
     use super::*;
-    use crate::lanes::with_simd;
 
     #[test]
     fn every_block_comes_once_and_after_its_neighbours() {
-        for (width, height) in [(0, 3), (3, 0), (1, 1), (1, 70), (32, 65), (33, 33), (70, 32)] {
+        let sizes = [(0, 3), (3, 0), (1, 1), (1, 70), (32, 65), (33, 33), (70, 32)];
+        for (level, (width, height)) in levels().iter().flat_map(|&it| sizes.map(|size| (it, size)))
+        {
             let mut times = vec![None; width * height];
             let mut wavefront = Wavefront::new(&Plane::new(width, height));
             let mut time = 0;
-            while let Some(group) = with_simd!(Level::new(), simd => wavefront.advance(simd)) {
+            while let Some(group) =
+                dispatch!(level, [avx512, avx2], simd => wavefront.advance(simd))
+            {
                 for index in (0..LANES).filter_map(|lane| group.index(lane)) {
                     assert_eq!(times[index].replace(time), None);
                 }

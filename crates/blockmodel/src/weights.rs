@@ -1,4 +1,6 @@
-//! A model's networks, read from its weights file.
+//! A model's networks and prior, read from its files.
+
+use std::borrow::Cow;
 
 use jpak_entropy::bytes::ByteReader;
 
@@ -8,11 +10,39 @@ use crate::layout::{Free, Layout, Lean, Medium, Small};
 use crate::network::Network;
 use crate::registers::{RowSet, ready_at};
 use crate::stored::Stored;
+use crate::tables;
 
-/// One network for each class of component and each zigzag position.
+/// All that is trained.
 #[derive(Debug)]
 pub(crate) struct Weights {
+    /// One network for each class of component and each zigzag position.
     pub(crate) classes: [Networks; CLASSES],
+    /// The [tables](tables::is_prior) with which every stripe starts.
+    pub(crate) prior: Cow<'static, [u8]>,
+}
+
+/// Why files are no model.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+#[cfg_attr(not(feature = "train"), allow(unreachable_pub))]
+pub enum LoadError {
+    /// The weights file ends before the last network, or goes on after it.
+    #[error("the weights file does not end with its last network")]
+    Length,
+    /// The prior has the wrong length, or leaves a symbol without a slot.
+    #[error("the prior is not a whole set of cumulative tables")]
+    Prior,
+    /// A model that must be quick has networks that would run as slow loops.
+    #[error(
+        "the networks of class {class} on diagonal {diagonal} fit no unrolled layout, or read each \
+         other: change their plan, or add their shape to layout.rs"
+    )]
+    NotUnrolled {
+        /// The class of component, from 0.
+        class: usize,
+        /// The anti-diagonal, from 0.
+        diagonal: usize,
+    },
 }
 
 /// The networks of one class.
@@ -24,13 +54,15 @@ pub(crate) struct Networks {
     pub rows: RowSet,
 }
 
-/// How much time a model spends outside its networks.
+/// How much time a model may spend.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Effort {
     /// The positions in the lanes that a straggler must save. Only the encoder uses it.
     pub straggler_price: usize,
     /// The tables and the biases learn from one group in this many, a power of two.
     pub learning_interval: usize,
+    /// Whether each diagonal must fit a fixed layout and be one wave. Anything else is far slower.
+    pub unrolled: bool,
 }
 
 #[derive(Debug)]
@@ -50,11 +82,24 @@ pub(crate) enum AnyLayout {
 }
 
 impl Weights {
-    /// Reads a weights file. `None` if it is cut short.
-    pub(crate) fn parse(bytes: &[u8], effort: Effort) -> Option<Self> {
-        let mut reader = ByteReader::new(bytes);
-        let [first, second, later] = [(); CLASSES].map(|()| Networks::read(&mut reader, effort));
-        Some(Self { classes: [first?, second?, later?] })
+    /// Reads a weights file, and takes its prior.
+    pub(crate) fn parse(
+        networks: &[u8],
+        prior: Cow<'static, [u8]>,
+        effort: Effort,
+    ) -> Result<Self, LoadError> {
+        let mut reader = ByteReader::new(networks);
+        let classes = match [(); CLASSES].map(|()| Networks::read(&mut reader, effort)) {
+            [Some(a), Some(b), Some(c)] if reader.rest().is_empty() => [a, b, c],
+            _ => return Err(LoadError::Length),
+        };
+        for (class, networks) in classes.iter().enumerate().filter(|_| effort.unrolled) {
+            let is_slow = |it: &Diagonal| it.serial || matches!(it.networks, AnyLayout::Free(_));
+            if let Some(diagonal) = networks.diagonals.iter().position(is_slow) {
+                return Err(LoadError::NotUnrolled { class, diagonal });
+            }
+        }
+        tables::is_prior(&prior).then_some(Self { classes, prior }).ok_or(LoadError::Prior)
     }
 }
 

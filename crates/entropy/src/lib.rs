@@ -34,5 +34,7 @@ mod error;
 pub mod golomb;
 pub mod huffman;
 pub mod qm;
+#[doc(hidden)]
+pub mod words;
 
 pub use error::Error;

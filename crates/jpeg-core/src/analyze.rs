@@ -11,7 +11,6 @@ use crate::resample::Resampler;
 use crate::sample::Sample;
 use crate::{
     Block, Coefficients, Component, Error, Image, Layout, Pixels, Plane, QuantTable, SamplePlane,
-    cpu,
 };
 
 /// Turns pixels into coefficients, any stripe at a time.
@@ -38,7 +37,7 @@ impl<'a> Analyzer<'a> {
         layout.check_dct_precision()?;
         Error::unless_equal("quantisation tables", layout.sampling().len(), tables.len())?;
         let tables = tables.iter().map(|table| (*table, Reciprocals::new(table))).collect();
-        Ok(Self { level: cpu::level(), image, layout, tables })
+        Ok(Self { level: jpak_machine::level(), image, layout, tables })
     }
 
     /// Replaces `stripe` with those of `mcu_rows` that the picture has, reusing its memory.
@@ -137,7 +136,7 @@ impl Image {
 fn planes<T: Sample>(layout: &Layout, pixels: &[T]) -> Vec<SamplePlane> {
     let sizes = (0..layout.sampling().len()).map(|index| layout.samples(index));
     let mut planes: Vec<_> = sizes.map(|(width, height)| SamplePlane::new(width, height)).collect();
-    separate(cpu::level(), layout, pixels, 0..layout.mcus().1, |index, mcu_row, band| {
+    separate(jpak_machine::level(), layout, pixels, 0..layout.mcus().1, |index, mcu_row, band| {
         let (plane, count) = (&mut planes[index], 8 * layout.sampling()[index].vertical());
         for y in mcu_row * count..plane.height().min((mcu_row + 1) * count) {
             for (output, &sample) in plane.row_mut(y).iter_mut().zip(band.row(y)) {

@@ -140,16 +140,3 @@ macro_rules! unrolled {
     ($index:ident in 8 => $body:expr) => { unrolled!($index in [0, 1, 2, 3, 4, 5, 6, 7] => $body) };
 }
 pub(crate) use unrolled;
-
-/// Every instruction set that this machine can run.
-#[cfg(test)]
-pub(crate) fn every_level() -> Vec<fearless_simd::Level> {
-    let best = fearless_simd::Level::new();
-    let mut levels = vec![fearless_simd::Level::baseline()];
-    #[cfg(target_arch = "x86_64")]
-    levels.extend(
-        [best.as_sse4_2().map(Simd::level), best.as_avx2().map(Simd::level)].into_iter().flatten(),
-    );
-    levels.push(best);
-    levels
-}

@@ -30,8 +30,6 @@ mod band;
 mod block;
 mod coefficients;
 mod color;
-#[doc(hidden)]
-pub mod cpu;
 pub mod dct;
 mod error;
 mod image;
@@ -47,7 +45,6 @@ mod sample;
 mod sample_plane;
 #[cfg(feature = "serde")]
 mod serialized;
-mod storage;
 pub mod zigzag;
 
 pub use analyze::Analyzer;
@@ -62,3 +59,9 @@ pub use plane::Plane;
 pub use quant::QuantTable;
 pub use render::Renderer;
 pub use sample_plane::SamplePlane;
+
+/// Another path to `jpak_machine::level`.
+#[doc(hidden)]
+pub mod cpu {
+    pub use jpak_machine::level;
+}

@@ -1,12 +1,13 @@
+use jpak_machine::Buffer;
+
 use crate::Block;
-use crate::storage::Blocks;
 
 /// One component's blocks, row by row. Sizes count blocks, not pixels.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub struct Plane {
     width: usize,
     height: usize,
-    blocks: Blocks,
+    blocks: Buffer<Block>,
 }
 
 impl Plane {

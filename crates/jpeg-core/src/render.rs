@@ -6,7 +6,7 @@ use crate::band::Band;
 use crate::color::Converter;
 use crate::resample::Resampler;
 use crate::sample::{Sample, max_sample};
-use crate::{Block, Coefficients, Error, Image, Layout, Pixels, SamplePlane, cpu, dct};
+use crate::{Block, Coefficients, Error, Image, Layout, Pixels, SamplePlane, dct};
 
 /// Turns coefficients into pixels, a stripe at a time from the top.
 ///
@@ -38,7 +38,7 @@ impl Renderer {
     /// [`Error::DctPrecision`] unless samples have 8 or 12 bits.
     pub fn new(layout: &Layout) -> Result<Self, Error> {
         layout.check_dct_precision()?;
-        Ok(Self::at_level(cpu::level(), layout))
+        Ok(Self::at_level(jpak_machine::level(), layout))
     }
 
     pub(crate) fn at_level(level: Level, layout: &Layout) -> Self {
@@ -93,7 +93,7 @@ impl Image {
             Error::unless_enough("samples across", width, plane.width())?;
             Error::unless_enough("rows of samples", height, plane.height())?;
         }
-        let mut renderer = Renderer::at_level(cpu::level(), layout);
+        let mut renderer = Renderer::at_level(jpak_machine::level(), layout);
         with_canvas!(&mut renderer.0, canvas => canvas.copy(planes));
         Ok(renderer.finish())
     }

@@ -5,7 +5,8 @@
 
 use std::ops::Range;
 
-use fearless_simd::{Level, dispatch};
+use fearless_simd::Level;
+use jpak_machine::dispatch;
 
 use crate::Layout;
 use crate::band::Band;

@@ -2,9 +2,9 @@
 
 use fearless_simd::{Level, i16x16, prelude::*};
 use jpak_jpeg_core::{Coefficients, Component};
+use jpak_machine::{dispatch, outlined};
 
 use super::context::{self, Context, FEATURES};
-use super::cpu::{VectorJob, apart, run_vectors};
 use super::group::{Active, Group, LANES};
 use super::layout::Layout;
 use super::model::Model;
@@ -40,7 +40,8 @@ pub(super) fn analyse(level: Level, model: &Model, picture: &Coefficients, sink:
         if !component.plane.blocks().is_empty() {
             context.start_plane(picture, number);
             let role = context::role(picture, number);
-            run_vectors(level, PlaneWalk { model, role, component, context: &mut context, sink });
+            let plane = PlaneWalk { model, role, component, context: &mut context, sink };
+            dispatch!(level, [avx2], simd => plane.run(simd));
         }
     }
 }
@@ -53,9 +54,7 @@ struct PlaneWalk<'a, K> {
     sink: &'a mut K,
 }
 
-impl<K: Sink> VectorJob for PlaneWalk<'_, K> {
-    type Output = ();
-
+impl<K: Sink> PlaneWalk<'_, K> {
     #[inline(always)]
     fn run<S: Simd>(self, simd: S) {
         let Self { model, role, component, context, sink } = self;
@@ -69,21 +68,17 @@ impl<K: Sink> VectorJob for PlaneWalk<'_, K> {
         }
 
         for y in 0..plane.height() {
-            apart(
-                simd,
-                #[inline(always)]
-                || {
-                    let row = groups.iter_mut().zip(plane.row(y).chunks(LANES));
-                    for (index, (group, blocks)) in row.enumerate() {
-                        let above = group.extent;
-                        group.load(simd, blocks);
-                        predictor.subtract(simd, group, index, y);
-                        group.find_extent(simd, blocks.len());
-                        let change = group.extent as i16 - above as i16;
-                        sink.number(((change << 1) ^ (change >> 15)) as u16);
-                    }
-                },
-            );
+            outlined!(simd, {
+                let row = groups.iter_mut().zip(plane.row(y).chunks(LANES));
+                for (index, (group, blocks)) in row.enumerate() {
+                    let above = group.extent;
+                    group.load(simd, blocks);
+                    predictor.subtract(simd, group, index, y);
+                    group.find_extent(simd, blocks.len());
+                    let change = group.extent as i16 - above as i16;
+                    sink.number(((change << 1) ^ (change >> 15)) as u16);
+                }
+            });
             for (band, Layout { family, order }) in layouts.into_iter().enumerate() {
                 let weights = &weights[y.min(1)].bands[band];
                 for &index in active.select(&groups, band) {

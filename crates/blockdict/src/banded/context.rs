@@ -6,8 +6,8 @@
 use fearless_simd::{i16x16, prelude::*, u16x16};
 use jpak_jpeg_core::Coefficients;
 
-use super::cpu::multiply_high_signed;
 use super::group::{BANDS, LANES, Lanes};
+use super::multiply::multiply_high_signed;
 
 /// The values that an expected energy is a weighted sum of.
 pub(super) const FEATURES: usize = 14;

@@ -4,9 +4,9 @@ use fearless_simd::{Level, prelude::*, u16x16};
 use jpak_entropy::bits::BitReader;
 use jpak_entropy::bytes::ByteReader;
 use jpak_jpeg_core::{Coefficients, Component};
+use jpak_machine::{dispatch, outlined};
 
 use super::context::{self, Context, LEVELS};
-use super::cpu::{VectorJob, apart, run_vectors};
 use super::group::{self, Active, BANDS, Group, LANES, unfold};
 use super::layout::Layout;
 use super::model::{Model, RowWeights};
@@ -37,7 +37,8 @@ pub(super) fn decode(
             context.start_plane(picture, number);
             let weights = &model.weights[context::role(picture, number)];
             let component = &mut picture.components[number];
-            run_vectors(level, PlaneDecoder { model, stream, context, weights, component })?;
+            let plane = PlaneDecoder { model, stream, context, weights, component };
+            dispatch!(level, [avx2], simd => plane.run(simd))?;
         }
     }
     stream.end_chunk()?;
@@ -65,9 +66,7 @@ struct Band {
     escaped: u64,
 }
 
-impl VectorJob for PlaneDecoder<'_, '_> {
-    type Output = Result<(), Error>;
-
+impl PlaneDecoder<'_, '_> {
     #[inline(always)]
     fn run<S: Simd>(self, simd: S) -> Result<(), Error> {
         let Self { model, stream, context, weights, component } = self;
@@ -91,31 +90,21 @@ impl VectorJob for PlaneDecoder<'_, '_> {
                 let indices = active.select(&groups, band);
                 let bands = &mut bands[..indices.len()];
                 let tables = (model.entries(), model.shifts(family));
-                apart(
-                    simd,
-                    #[inline(always)]
-                    || {
-                        stream.chunks.read(
-                            simd,
-                            #[inline(always)]
-                            |decoder| {
-                                for (out, &index) in bands.iter_mut().zip(indices) {
-                                    let features = context.features(simd, index, band);
-                                    let levels =
-                                        context::level(context::expect(simd, &features, weights));
-                                    let lanes = LANES.min(width - index * LANES);
-                                    out.read(
-                                        decoder,
-                                        tables,
-                                        family,
-                                        levels.cast_unsigned(),
-                                        lanes,
-                                    );
-                                }
-                            },
-                        )
-                    },
-                );
+                outlined!(simd, {
+                    stream.chunks.read(
+                        simd,
+                        #[inline(always)]
+                        |decoder| {
+                            for (out, &index) in bands.iter_mut().zip(indices) {
+                                let features = context.features(simd, index, band);
+                                let levels =
+                                    context::level(context::expect(simd, &features, weights));
+                                let lanes = LANES.min(width - index * LANES);
+                                out.read(decoder, tables, family, levels.cast_unsigned(), lanes);
+                            }
+                        },
+                    )
+                });
                 for out in bands.iter_mut() {
                     out.read_escaped(&mut stream.side, model, family);
                 }
@@ -127,18 +116,14 @@ impl VectorJob for PlaneDecoder<'_, '_> {
                     context.record(simd, index, band, values);
                 }
             }
-            apart(
-                simd,
-                #[inline(always)]
-                || {
-                    let row = groups.iter_mut().zip(component.plane.row_mut(y).chunks_mut(LANES));
-                    for (index, (group, blocks)) in row.enumerate() {
-                        predictor.restore(simd, group, index, y);
-                        context.end_group(simd, index);
-                        group.store(simd, blocks);
-                    }
-                },
-            );
+            outlined!(simd, {
+                let row = groups.iter_mut().zip(component.plane.row_mut(y).chunks_mut(LANES));
+                for (index, (group, blocks)) in row.enumerate() {
+                    predictor.restore(simd, group, index, y);
+                    context.end_group(simd, index);
+                    group.store(simd, blocks);
+                }
+            });
             context.end_row();
             stream.blocks += width;
             if stream.blocks >= CHUNK_BLOCKS {

@@ -10,8 +10,8 @@ pub(super) const STARTS: [u16; CLASSES + 1] = [0, 1, 3, 5, 9, 17, 33];
 pub(super) const SHAPES: usize = CLASSES.pow(4);
 /// The shape of any band with a value beyond the last class, and the dictionaries' default entry.
 pub(super) const ESCAPE: usize = SHAPES;
-/// A dictionary's entries share this many slots, in proportion to their use.
-pub(super) const SLOTS: usize = 1 << SLOT_BITS;
+/// A dictionary's entries share this many rANS slots, in proportion to their use.
+pub(super) const RANS_SLOTS: usize = 1 << SLOT_BITS;
 pub(super) const SLOT_BITS: u32 = 10;
 
 /// The most low bits that a dictionary leaves to each value. Those of four values fill a word.

@@ -4,10 +4,10 @@ use fearless_simd::{Level, prelude::*, u16x16, u32x16};
 use jpak_entropy::bits::BitWriter;
 use jpak_entropy::bytes::write_section;
 use jpak_jpeg_core::Coefficients;
+use jpak_machine::{dispatch, outlined};
 
 use super::analysis::{Band, Sink, analyse};
-use super::cpu::{VectorJob, apart, run_vectors};
-use super::dictionary::SLOTS;
+use super::dictionary::RANS_SLOTS;
 use super::group::{self, BANDS, LANES, fold};
 use super::model::Model;
 use super::shapes::{self, Shifts};
@@ -100,11 +100,7 @@ impl Sink for Encoder<'_> {
 
     #[inline(always)]
     fn end_band<S: Simd>(&mut self, simd: S, family: usize) {
-        apart(
-            simd,
-            #[inline(always)]
-            || self.find_spans(simd, family),
-        );
+        outlined!(simd, self.find_spans(simd, family));
     }
 
     fn end_row(&mut self, width: usize) {
@@ -126,7 +122,7 @@ impl Encoder<'_> {
         }
         // Only the last group of a row has idle lanes.
         if let Some((step, waiting)) = steps.last_mut().zip(self.waiting.last()) {
-            step.spans[waiting.lanes..].fill((SLOTS as u32) << 16);
+            step.spans[waiting.lanes..].fill((RANS_SLOTS as u32) << 16);
         }
         for (step, waiting) in steps.iter_mut().zip(&self.waiting) {
             let spans = u32x16::load_array_ref(simd, &step.spans);
@@ -143,18 +139,13 @@ impl Encoder<'_> {
     }
 
     fn end_chunk(&mut self) {
-        run_vectors(self.level, &mut *self);
+        dispatch!(self.level, [avx2], simd => outlined!(simd, self.code_chunk(simd)));
         self.steps.clear();
         self.blocks = 0;
     }
-}
-
-/// Codes the chunk.
-impl VectorJob for &mut Encoder<'_> {
-    type Output = ();
 
     #[inline(always)]
-    fn run<S: Simd>(self, simd: S) {
+    fn code_chunk<S: Simd>(&mut self, simd: S) {
         let mut encoder = rans::Encoder::new(simd, &mut self.words);
         for step in self.steps.iter().rev() {
             encoder.reserve(3);

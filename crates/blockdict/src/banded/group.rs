@@ -32,7 +32,7 @@ const GRID: [usize; BANDS] = [0, 1, 10, 11, 2, 20, 12, 21, 3, 30, 22, 13, 31, 23
 
 /// For each zigzag position, four times its band plus its place in the band. Bands below the
 /// diagonal are mirrored, so that they share dictionaries with those above it.
-pub(super) const SLOTS: [usize; 64] = {
+pub(super) const BAND_ORDER: [usize; 64] = {
     let mut slots = [0; 64];
     let mut slot = 0;
     while slot < 64 {
@@ -50,7 +50,7 @@ const OCTETS: [usize; BANDS + 1] = {
     let mut octets = [0; BANDS + 1];
     let mut position = 0;
     while position < 64 {
-        let mut extent = SLOTS[position] / 4 + 1;
+        let mut extent = BAND_ORDER[position] / 4 + 1;
         while extent <= BANDS {
             octets[extent] = position / 8 + 1;
             extent += 1;
@@ -73,7 +73,7 @@ impl Group {
 
     #[inline(always)]
     pub(super) fn at(&mut self, position: usize) -> &mut Lanes {
-        &mut self.slots[SLOTS[position]]
+        &mut self.slots[BAND_ORDER[position]]
     }
 
     /// A band's values, from the places that `order` lists.
@@ -137,7 +137,7 @@ impl Group {
                 &padded
             }
         };
-        for (octet, slots) in SLOTS.as_chunks::<8>().0.iter().enumerate() {
+        for (octet, slots) in BAND_ORDER.as_chunks::<8>().0.iter().enumerate() {
             for (half, blocks) in blocks.as_chunks::<8>().0.iter().enumerate() {
                 let mut rows = [i16x8::splat(simd, 0); 8];
                 for (row, block) in rows.iter_mut().zip(blocks) {
@@ -159,7 +159,7 @@ impl Group {
             Err(_) => padded.insert([Block::ZERO; LANES]),
         };
         for (octet, slots) in
-            SLOTS.as_chunks::<8>().0.iter().enumerate().take(OCTETS[self.extent.max(1)])
+            BAND_ORDER.as_chunks::<8>().0.iter().enumerate().take(OCTETS[self.extent.max(1)])
         {
             for (half, blocks) in full.as_chunks_mut::<8>().0.iter_mut().enumerate() {
                 let mut columns = [i16x8::splat(simd, 0); 8];

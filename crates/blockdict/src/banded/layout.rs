@@ -1,4 +1,4 @@
-//! Fitting a plane's bands to the built-in dictionaries.
+//! Fitting a plane's bands to the model's shape dictionaries.
 //!
 //! Quantiser steps and the picture decide which of a band's four coefficients run largest, and by
 //! how much. So each plane says, for each band, in which order they go into a shape, and which
@@ -9,7 +9,7 @@ use std::cmp::Reverse;
 use jpak_jpeg_core::{Block, Plane};
 
 use super::dictionary::FAMILIES;
-use super::group::{BANDS, SLOTS};
+use super::group::{BAND_ORDER, BANDS};
 
 /// Smaller planes would not repay the bits, and keep the plain layouts.
 const MIN_BLOCKS: usize = 256;
@@ -94,7 +94,7 @@ fn scales(blocks: &[Block]) -> [u32; 64] {
         }
     }
     let mut scales = [0; 64];
-    for (slot, sum) in SLOTS.into_iter().zip(sums) {
+    for (slot, sum) in BAND_ORDER.into_iter().zip(sums) {
         scales[slot] = u32::from(sum) + [56, 48, 48, 40][slot % 4];
     }
     scales
@@ -117,7 +117,7 @@ mod tests {
 
     #[test]
     fn the_largest_coefficient_goes_first() {
-        let block = Block(SLOTS.map(|slot| [3, 0, 20, 1][slot % 4]));
+        let block = Block(BAND_ORDER.map(|slot| [3, 0, 20, 1][slot % 4]));
         let layouts = Layout::choose(&Plane::from_fn(20, 20, |_, _| block));
         assert_eq!(layouts[5], Layout { family: STEEP, order: [2, 0, 3, 1] });
     }

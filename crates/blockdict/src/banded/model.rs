@@ -1,20 +1,25 @@
 //! Everything that is trained, and its stored form.
 
 use std::fmt;
-use std::sync::{LazyLock, OnceLock};
+use std::sync::OnceLock;
 
 use jpak_entropy::bits::{BitReader, BitWriter};
 use jpak_entropy::golomb;
-use jpak_jpeg_core::{Coefficients, cpu};
+use jpak_jpeg_core::Coefficients;
 
 use super::context::{LEVELS, ROLES, Weights};
 use super::dictionary::{
-    DICTIONARIES, Dictionary, ESCAPE, FAMILIES, MAX_ESCAPE_ORDER, MAX_SHIFT, SHAPES, SLOTS,
+    DICTIONARIES, Dictionary, ESCAPE, FAMILIES, MAX_ESCAPE_ORDER, MAX_SHIFT, RANS_SLOTS, SHAPES,
 };
 use super::group::BANDS;
 use super::predict::Taps;
 use super::tables::{Entries, Spans};
 use crate::Error;
+
+/// The released models, by number. Stored archives depend on every byte of them, so a new model is
+/// one more file at the end.
+pub(super) static RELEASED: [&[u8]; COUNT] = [include_bytes!("model.bin")];
+const COUNT: usize = 1;
 
 const IMPOSSIBLE: Error = Error::Damaged("a number in the model is out of range");
 
@@ -27,7 +32,8 @@ pub(super) struct RowWeights {
 
 type AllWeights = [[RowWeights; 2]; ROLES];
 
-/// The weights and dictionaries that the codec works with: built in, or [trained](Self::train).
+/// The weights and shape dictionaries that the codec works with: [released](Self::numbered), or
+/// [trained](Self::train).
 ///
 /// Any model can code any picture. Decoding needs the very same model, and cannot tell another
 /// from it: that is for the caller to check.
@@ -43,17 +49,23 @@ pub struct Model {
 }
 
 impl Model {
-    /// The model that is compiled into this crate.
+    /// The released model of that number, or `None` if this version does not know it.
+    ///
+    /// Numbers count from 0, and each stands for the same model in every version that has it.
+    pub fn numbered(number: u8) -> Option<&'static Self> {
+        static LOADED: [OnceLock<Model>; COUNT] = [const { OnceLock::new() }; COUNT];
+        let (loaded, file) = LOADED.iter().zip(RELEASED).nth(number.into())?;
+        Some(loaded.get_or_init(|| Self::from_bytes(file).expect("released models are whole")))
+    }
+
+    /// Model 0.
     pub(super) fn built_in() -> &'static Self {
-        static BUILT_IN: LazyLock<Model> = LazyLock::new(|| {
-            Model::from_bytes(include_bytes!("model.bin")).expect("the built-in model is whole")
-        });
-        &BUILT_IN
+        Self::numbered(0).expect("there is a model 0")
     }
 
     /// As [`encode`](super::encode()), with this model.
     pub fn encode(&self, picture: &Coefficients) -> Vec<u8> {
-        super::encode::encode(cpu::level(), self, picture)
+        super::encode::encode(jpak_machine::level(), self, picture)
     }
 
     /// As [`decode`](super::decode()), with this model.
@@ -61,7 +73,7 @@ impl Model {
     /// # Errors
     /// [`Error::Truncated`] or [`Error::Damaged`].
     pub fn decode(&self, bytes: &[u8], picture: &mut Coefficients) -> Result<(), Error> {
-        super::decode::decode(cpu::level(), self, bytes, picture)
+        super::decode::decode(jpak_machine::level(), self, bytes, picture)
     }
 
     /// Its stored form, which has no checksum.
@@ -103,14 +115,14 @@ impl Model {
         for _ in 0..DICTIONARIES {
             let shift = below(usize::from(MAX_SHIFT) + 1)? as u8;
             let escape_order = below(usize::from(MAX_ESCAPE_ORDER) + 1)? as u8;
-            let mut entries = vec![(ESCAPE as u16, below(SLOTS)? + 1)];
+            let mut entries = vec![(ESCAPE as u16, below(RANS_SLOTS)? + 1)];
             let mut shape = 0;
-            for _ in 0..below(SLOTS)? {
+            for _ in 0..below(RANS_SLOTS)? {
                 shape += below(SHAPES - usize::from(shape))?;
-                entries.push((shape, below(SLOTS)? + 1));
+                entries.push((shape, below(RANS_SLOTS)? + 1));
                 shape += 1;
             }
-            if entries.iter().map(|&(_, count)| usize::from(count)).sum::<usize>() != SLOTS {
+            if entries.iter().map(|&(_, count)| usize::from(count)).sum::<usize>() != RANS_SLOTS {
                 return Err(IMPOSSIBLE);
             }
             dictionaries.push(Dictionary { shift, escape_order, entries });

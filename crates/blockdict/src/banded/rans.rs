@@ -4,8 +4,9 @@
 //! rANS decodes in the opposite order to encoding, so the encoder is given its steps last first.
 
 use fearless_simd::{f32x16, i32x16, mask32x16, prelude::*, u8x16, u8x32, u16x16, u32x8, u32x16};
+use jpak_entropy::words::{PACK, SPREAD_32, grow, window};
 
-use super::dictionary::{SLOT_BITS, SLOTS};
+use super::dictionary::{RANS_SLOTS, SLOT_BITS};
 use super::group::LANES;
 
 /// The lowest state, with which the encoder starts and the decoder ends.
@@ -30,7 +31,7 @@ impl<'a, S: Simd> Encoder<'a, S> {
     #[inline(always)]
     pub(super) fn reserve(&mut self, puts: usize) {
         if self.room < puts * LANES {
-            self.room += grow(self.words);
+            self.room += grow(self.words, 1 << 15);
         }
     }
 
@@ -40,7 +41,7 @@ impl<'a, S: Simd> Encoder<'a, S> {
         let first = (spans & 0xffff).cast_signed();
         let size = (spans >> 16).cast_signed() - first;
         self.make_room((self.states >> (32 - SLOT_BITS)).cast_signed().simd_gt(size - 1));
-        let (state, others) = (self.states.cast_signed(), -size + SLOTS as i32);
+        let (state, others) = (self.states.cast_signed(), -size + RANS_SLOTS as i32);
         // No instruction set divides integer vectors. The quotient is below 2^22, so this is within
         // one of it however it is rounded, and the remainder shows which way.
         let inverse = f32x16::splat(size.simd, 2.0) / size.to_float::<f32x16<S>>();
@@ -78,14 +79,6 @@ impl<'a, S: Simd> Encoder<'a, S> {
         out.extend(self.states.to_array()[..lanes].iter().flat_map(|state| state.to_le_bytes()));
         out.extend(self.words[self.room..].iter().flat_map(|word| word.to_le_bytes()));
     }
-}
-
-/// Makes more room at the front, and says how much.
-#[cold]
-fn grow(words: &mut Vec<u16>) -> usize {
-    let added = words.len().max(1 << 15);
-    *words = [&vec![0; added][..], words].concat();
-    added
 }
 
 /// The states between rows, and the words. Zeros follow the last.
@@ -142,7 +135,7 @@ impl<S: Simd> Decoder<'_, S> {
     /// The slot that each lane's next span contains.
     #[inline(always)]
     pub(super) fn slots(&self) -> u32x16<S> {
-        self.states & (SLOTS as u32 - 1)
+        self.states & (RANS_SLOTS as u32 - 1)
     }
 
     /// Moves past those spans, given their sizes and how many of their slots come `before` ours.
@@ -176,11 +169,6 @@ impl<S: Simd> Decoder<'_, S> {
 }
 
 #[inline(always)]
-fn window<const N: usize>(padded: &[u8], position: usize) -> &[u8; N] {
-    padded.get(position..).and_then(<[u8]>::first_chunk).unwrap_or(&[0; N])
-}
-
-#[inline(always)]
 pub(super) fn widen<S: Simd>(values: u16x16<S>) -> u32x16<S> {
     let (low, high) = values.widen();
     low.combine(high)
@@ -189,66 +177,39 @@ pub(super) fn widen<S: Simd>(values: u16x16<S>) -> u32x16<S> {
 /// Puts the first little-endian words of `bytes` in the low halves of the `chosen` lanes.
 #[inline(always)]
 fn spread<S: Simd>(simd: S, bytes: &[u8], chosen: u8) -> u32x8<S> {
-    let shuffle = u8x32::load_array_ref(simd, &SPREAD[usize::from(chosen)]);
+    let shuffle = u8x32::load_array_ref(simd, &SPREAD_32[usize::from(chosen)]);
     u8x32::block_splat(u8x16::from_slice(simd, bytes)).swizzle_dyn_within_blocks(shuffle).bitcast()
-}
-
-/// For each choice of eight words, the byte shuffle that moves them to the end.
-static PACK: [[u8; 16]; 256] = shuffles().0;
-/// The shuffles for [`spread`].
-static SPREAD: [[u8; 32]; 256] = shuffles().1;
-
-const fn shuffles() -> ([[u8; 16]; 256], [[u8; 32]; 256]) {
-    let (mut pack, mut spread) = ([[0; 16]; 256], [[0; 32]; 256]);
-    let mut at: usize = 0;
-    while at < 256 * 16 {
-        let (chosen, lane, byte) = (at / 16, at % 16 / 2, at % 2);
-        if chosen >> lane & 1 == 1 {
-            let rank = (chosen % (1 << lane)).count_ones() as usize;
-            let skipped = 8 - chosen.count_ones() as usize;
-            pack[chosen][2 * (skipped + rank) + byte] = (2 * lane + byte) as u8;
-            let place = if cfg!(target_endian = "big") { 3 - byte } else { byte };
-            spread[chosen][4 * lane + place] = (2 * rank + byte) as u8;
-        }
-        at += 1;
-    }
-    (pack, spread)
 }
 
 #[cfg(test)]
 mod tests {
-    use fearless_simd::Level;
+    use jpak_machine::{dispatch, testing::levels};
 
-    use super::super::cpu::{VectorJob, run_vectors};
     use super::*;
 
     /// The states after a span of this size that starts at slot 0.
-    struct Put([u32; LANES], u32);
-
-    impl VectorJob for Put {
-        type Output = [u32; LANES];
-
-        #[inline(always)]
-        fn run<S: Simd>(self, simd: S) -> Self::Output {
-            let mut words = vec![0; LANES];
-            let mut encoder = Encoder::new(simd, &mut words);
-            encoder.states = u32x16::load_array(simd, self.0);
-            encoder.put_spans(u32x16::splat(simd, self.1 << 16));
-            encoder.states.to_array()
-        }
+    #[inline(always)]
+    fn put<S: Simd>(simd: S, states: [u32; LANES], size: u32) -> [u32; LANES] {
+        let mut words = vec![0; LANES];
+        let mut encoder = Encoder::new(simd, &mut words);
+        encoder.states = u32x16::load_array(simd, states);
+        encoder.put_spans(u32x16::splat(simd, size << 16));
+        encoder.states.to_array()
     }
 
     #[test]
     fn division_is_exact_for_every_size_at_the_edges_of_its_quotients() {
-        for (size, round) in (1..=SLOTS as u32).flat_map(|size| (0..64).map(move |i| (size, i))) {
+        for (size, round) in
+            (1..=RANS_SLOTS as u32).flat_map(|size| (0..64).map(move |i| (size, i)))
+        {
             let scattered = (64 * size + round).wrapping_mul(0x9e37_79b9) >> 11;
             let quotients =
                 [64 + round, (1 << 22) - 1 - round, scattered | 64, scattered | 1 << 21];
             let remainders = [0, 1 % size, size - 1, scattered % size];
             let states = std::array::from_fn(|i| quotients[i / 4] * size + remainders[i % 4]);
-            for level in [Level::new(), Level::baseline()] {
+            for &level in levels() {
                 let expected = states.map(|x: u32| ((x / size) << SLOT_BITS) + x % size);
-                assert_eq!(run_vectors(level, Put(states, size)), expected);
+                assert_eq!(dispatch!(level, [avx2], simd => put(simd, states, size)), expected);
             }
         }
     }

@@ -2,8 +2,8 @@
 
 use fearless_simd::{prelude::*, u8x16, u8x32, u16x16};
 
-use super::cpu::multiply_high;
 use super::dictionary::{CLASSES, ESCAPE, MAX_SHIFT, STARTS, class, width};
+use super::multiply::multiply_high;
 
 /// `table[i]` in each lane, for indices below 16, with `table[0]` in the lane's high byte.
 #[inline(always)]

@@ -3,16 +3,16 @@
 use fearless_simd::{prelude::*, u16x16, u32x16};
 
 use super::context::LEVELS;
-use super::dictionary::{DICTIONARIES, Dictionary, ESCAPE, SHAPES, SLOT_BITS, SLOTS, classes};
+use super::dictionary::{DICTIONARIES, Dictionary, ESCAPE, RANS_SLOTS, SHAPES, SLOT_BITS, classes};
 use super::group::LANES;
 
 /// For each slot of each dictionary, its entry: the [classes](super::shapes::Classes), the number
 /// of slots less one, and how many of those come before this one. Any 16-bit index is in range.
-pub(super) struct Entries(Box<[u32; DICTIONARIES * SLOTS]>);
+pub(super) struct Entries(Box<[u32; DICTIONARIES * RANS_SLOTS]>);
 
 impl Entries {
     pub(super) fn new(dictionaries: &[Dictionary]) -> Self {
-        let mut slots = Vec::with_capacity(DICTIONARIES * SLOTS);
+        let mut slots = Vec::with_capacity(DICTIONARIES * RANS_SLOTS);
         for &(shape, count) in dictionaries.iter().flat_map(|dictionary| &dictionary.entries) {
             let classes = if usize::from(shape) == ESCAPE { [7; 4] } else { classes(shape.into()) };
             let packed = classes.iter().rfold(0, |packed, &class| packed << 3 | class as u32);
@@ -31,7 +31,7 @@ impl Entries {
         slots: u32x16<S>,
         active: u32x16<S>,
     ) -> (u16x16<S>, u32x16<S>, u32x16<S>) {
-        const MASK: u32 = SLOTS as u32 - 1;
+        const MASK: u32 = RANS_SLOTS as u32 - 1;
         let indices = (dictionaries << SLOT_BITS | slots).to_array();
         // Hiding these makes the compiler load each one, which is quicker than extracting it.
         let indices = std::hint::black_box(&indices);

@@ -1,4 +1,4 @@
-//! A dictionary for many pictures.
+//! A common dictionary: block dictionaries for many pictures.
 
 use jpak_entropy::bits::{BitReader, BitWriter};
 use jpak_entropy::bytes::ByteReader;
@@ -16,9 +16,10 @@ const MAX_CODEBOOKS: usize = 4;
 /// The most entries for one component.
 const MAX_ENTRIES: usize = 1 << 16;
 
-/// Masks, entries, centres and Huffman tables that are kept apart from the pictures they code.
+/// The thesis codec's common dictionary: masks, entries, centres and Huffman tables that are kept
+/// apart from the pictures they code.
 ///
-/// It can code any picture. Decoding needs the very same dictionary, and cannot tell another from
+/// It can code any picture. Decoding needs the very same one, and cannot tell another from
 /// it: that is for the caller to check.
 #[derive(Debug, Clone)]
 pub struct Common {
@@ -26,7 +27,7 @@ pub struct Common {
 }
 
 impl Common {
-    /// Builds the dictionary as if each component of all the `pictures` were one plane.
+    /// Builds it as if each component of all the `pictures` were one plane.
     pub fn train(pictures: &[Coefficients], settings: &Settings) -> Self {
         let mut settings = settings.clone();
         let most = &mut settings.selection.max_entries;
@@ -41,7 +42,7 @@ impl Common {
         Self { codebooks: (0..count.clamp(1, MAX_CODEBOOKS)).map(codebook).collect() }
     }
 
-    /// Codes a picture, and stores no dictionary with it.
+    /// Codes a picture, and stores no block dictionary with it.
     pub fn encode(&self, picture: &Coefficients) -> Vec<u8> {
         let mut encoder = Encoder::default();
         for (number, component) in picture.components.iter().enumerate() {
@@ -87,7 +88,7 @@ impl Common {
     /// Reads what [`to_bytes`](Self::to_bytes) gave.
     ///
     /// # Errors
-    /// If the bytes are cut short, or are no dictionary that can code every picture.
+    /// If the bytes are cut short, or are no common dictionary that can code every picture.
     pub fn from_bytes(bytes: &[u8]) -> Result<Self, Error> {
         let mut reader = ByteReader::new(bytes);
         let count = usize::from(reader.byte()?);

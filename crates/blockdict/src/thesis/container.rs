@@ -80,7 +80,7 @@ pub struct Statistics {
     pub entries: usize,
     /// The centres that it stores, for all components.
     pub centres: usize,
-    /// The bytes of the header, the dictionaries and the Huffman tables.
+    /// The bytes of the header, the block dictionaries and the Huffman tables.
     pub dictionary_bytes: usize,
     /// The bytes of the symbols, and of the blocks coded as in JPEG.
     pub public_bytes: usize,

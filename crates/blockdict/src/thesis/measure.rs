@@ -89,7 +89,7 @@ impl Sink for Account<'_> {
 /// What JPEG spends on a block's AC coefficients.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub struct JpegBits {
-    /// On run/size symbols. It is also what the block's whole shape takes in a dictionary.
+    /// On run/size symbols. It is also what the block's whole shape takes in a block dictionary.
     pub symbols: u32,
     /// On amplitudes.
     pub amplitudes: u32,

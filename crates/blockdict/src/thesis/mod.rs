@@ -7,6 +7,8 @@
 //! public stream; or, with [`Settings::centres`], its differences from the nearest of some shapes
 //! found by clustering. The streams' names come from P3 photo sharing; neither hides anything.
 //!
+//! In this module a plain *dictionary* is always that block dictionary.
+//!
 //! ```
 //! # use jpak_jpeg_core::{Block, Coefficients, Component, Plane, QuantTable, Sampling};
 //! use jpak_blockdict::thesis::{self, Settings, Statistics};

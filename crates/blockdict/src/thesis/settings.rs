@@ -3,7 +3,7 @@ use std::str::FromStr;
 
 use super::mask::{AC, MAX_THRESHOLD, Mask, Masks};
 
-/// How the encoder builds its dictionaries and tables. The decoder needs none of this.
+/// How the encoder builds its block dictionaries and tables. The decoder needs none of this.
 ///
 /// The default is the thesis preset: the [default mask](Mask::default), the
 /// [default selection](Selection::default), no search, no centres, and every table optimised.
@@ -19,7 +19,7 @@ pub struct Settings {
     /// The most *centres* for one component: shapes found by clustering. If there are any, a block
     /// that has no entry is coded as its differences from the nearest centre, not as in JPEG.
     pub centres: u8,
-    /// Which shapes enter the dictionary.
+    /// Which shapes enter the block dictionary.
     pub selection: Selection,
     /// Whether the coefficients beyond the mask may get a Huffman table of their own, in place
     /// of JPEG's standard AC table.
@@ -54,7 +54,7 @@ impl Default for Settings {
     }
 }
 
-/// The tests that a shape must all pass to enter its component's dictionary.
+/// The tests that a shape must all pass to enter its component's block dictionary.
 ///
 /// `portion` and `max_entries` keep the shapes on which JPEG spends most bits in total.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -66,7 +66,7 @@ pub struct Selection {
     pub min_count: u32,
     /// The share of the distinct shapes to consider.
     pub portion: Portion,
-    /// The most entries in one component's dictionary.
+    /// The most entries in one component's block dictionary.
     pub max_entries: Option<usize>,
     /// Whether an entry must be expected to save more bits than it takes to store.
     pub require_gain: bool,

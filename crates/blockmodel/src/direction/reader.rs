@@ -3,10 +3,11 @@
 use fearless_simd::prelude::*;
 use jpak_entropy::binary::{self, Number};
 use jpak_entropy::bytes::ByteReader;
+use jpak_machine::outlined;
 
 use super::{Direction, code_escapes};
 use crate::Error;
-use crate::lanes::{Arithmetic, Lanes, outlined};
+use crate::lanes::{Arithmetic, Lanes};
 use crate::rans::{self, PADDING};
 use crate::symbols::{self, Bins, ESCAPE};
 use crate::tables::{Found, Table, Tables};

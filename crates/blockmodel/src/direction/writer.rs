@@ -6,11 +6,12 @@
 use fearless_simd::prelude::*;
 use jpak_entropy::binary::{self, Number};
 use jpak_entropy::bytes;
+use jpak_machine::outlined;
 
 use super::{Direction, code_escapes};
 use crate::Error;
 use crate::diagonals::LONGEST;
-use crate::lanes::{Arithmetic, Lanes, Vector, outlined};
+use crate::lanes::{Arithmetic, Lanes, Vector};
 use crate::rans::{self, Spans};
 use crate::recycled::{Recycled, recycled};
 use crate::symbols::{self, Bins, ESCAPE};

@@ -2,6 +2,7 @@
 //!
 //! A vector is one AVX-512 register, two of AVX2, or four of NEON. Each operation is defined by its
 //! portable form, which is vector code too. Where x86 has a shorter way, `x86.rs` takes over.
+//! Each instruction set is another copy of the engine, so x86-64 has none between AVX2 and SSE2.
 
 mod arithmetic;
 mod transpose;
@@ -25,6 +26,7 @@ pub(crate) type Vector<S> = i16x32<S>;
 /// One value for each lane, in memory.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 #[repr(C, align(64))]
+#[cfg_attr(feature = "train", derive(bincode::Encode, bincode::Decode))]
 pub(crate) struct Lanes(pub [i16; LANES]);
 
 impl Lanes {
@@ -46,6 +48,7 @@ impl<S: Simd> From<Vector<S>> for Lanes {
 /// A 16-bit constant stored twice. Spreading 32 bits over a vector is a plain load on x86, while
 /// spreading 16 also takes a shuffle.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "train", derive(bincode::Encode, bincode::Decode))]
 pub(crate) struct Constant(u32);
 
 impl Constant {
@@ -80,47 +83,4 @@ use prefer_x86;
 pub(crate) fn prefetch<S: Simd>(simd: S, blocks: &[Block], index: usize) {
     prefer_x86!(prefetch(simd, blocks.as_ptr().wrapping_add(index).cast()));
     _ = (simd, blocks, index);
-}
-
-/// Evaluates `$body` with the token for `$level`.
-///
-/// Each instruction set is another copy of the engine, so x86-64 has none between AVX2 and its
-/// baseline.
-macro_rules! with_simd {
-    ($level:expr, $simd:ident => $body:expr) => {
-        match $level {
-            #[cfg(target_arch = "x86_64")]
-            level => match (level.as_avx512(), level.as_avx2()) {
-                (Some($simd), _) => $body,
-                (None, Some($simd)) => $body,
-                (None, None) => {
-                    let $simd = level.as_sse2().expect("x86-64 includes SSE2");
-                    $body
-                }
-            },
-            #[cfg(not(target_arch = "x86_64"))]
-            level => fearless_simd::dispatch!(level, $simd => $body),
-        }
-    };
-}
-pub(crate) use with_simd;
-
-/// Runs `$body` as a function of its own, compiled for the instruction set of `$simd`.
-///
-/// Vector code must otherwise be inlined into the function that picked the instruction set, and
-/// one huge function is slow to compile and keeps few values in registers.
-macro_rules! outlined {
-    ($simd:expr, $body:expr) => {
-        $crate::lanes::call(
-            $simd,
-            #[inline(always)]
-            || $body,
-        )
-    };
-}
-pub(crate) use outlined;
-
-#[inline(never)]
-pub(crate) fn call<S: Simd, R>(simd: S, body: impl FnOnce() -> R) -> R {
-    simd.vectorize(body)
 }

@@ -20,12 +20,12 @@ use std::panic::resume_unwind;
 
 use fastrand::Rng;
 use fearless_simd::prelude::*;
-use jpak_jpeg_core::{Coefficients, cpu, zigzag};
+use jpak_jpeg_core::{Coefficients, zigzag};
+use jpak_machine::{dispatch, outlined};
 
 pub use prior::prior;
 pub use samples::Samples;
 
-use crate::lanes::{outlined, with_simd};
 use crate::layout::Free;
 use crate::network::{Network, Scratch};
 use crate::registers::{Registers, Row, RowSet};
@@ -58,7 +58,15 @@ pub fn train(
 
 /// The coded size of a stripe under a weights file for `model`, or `None` if it is not one.
 pub fn score(model: Model, weights: &[u8], stripe: &Coefficients) -> Option<usize> {
-    Some(stripe::encode(cpu::level(), &Weights::parse(weights, model.effort())?, stripe).len())
+    let first = crate::models::RELEASED.iter().find(|entry| entry.model == model)?;
+    Some(
+        stripe::encode(
+            jpak_machine::level(),
+            &Weights::parse(weights, first.prior.into(), first.effort).ok()?,
+            stripe,
+        )
+        .len(),
+    )
 }
 
 fn train_plans(
@@ -116,11 +124,11 @@ fn train_class(
             6..9 => 4,
             _ => 1,
         };
-        let student = with_simd!(cpu::level(), simd => outlined!(simd,
+        let student = dispatch!(jpak_machine::level(), [avx512, avx2], simd => outlined!(simd,
             fit::fit(simd, &site, layers, &reaching, steps * share / 4, &mut random)
         ));
         let network = student.export();
-        with_simd!(cpu::level(), simd => outlined!(simd, review(simd, &network, position, samples)));
+        dispatch!(jpak_machine::level(), [avx512, avx2], simd => outlined!(simd, review(simd, &network, position, samples)));
         network.write(&mut file);
         finished.push(student.layers);
     }

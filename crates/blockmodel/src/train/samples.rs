@@ -1,12 +1,13 @@
 //! Groups of blocks, with the registers that the engine would have for them.
 
 use fearless_simd::prelude::*;
-use jpak_jpeg_core::{Coefficients, Component, cpu};
+use jpak_jpeg_core::{Coefficients, Component};
+use jpak_machine::{dispatch, outlined};
 
 use super::columns::{BATCH, Column, GROUPS};
 use crate::context::{CLASSES, Context, class};
 use crate::diagonals;
-use crate::lanes::{self, LANES, Lanes, outlined, with_simd};
+use crate::lanes::{self, LANES, Lanes};
 use crate::neighbours::Borders;
 use crate::registers::{Row, RowSet, Steps, offset};
 use crate::stragglers::Extent;
@@ -40,7 +41,7 @@ impl Samples {
             let coded = &stripe.components[..index];
             let samples = &mut self.classes[class(index)];
             let mut wanted = || random.f32() < share;
-            with_simd!(cpu::level(), simd => outlined!(simd, collect(simd, component, coded, &mut wanted, samples)));
+            dispatch!(jpak_machine::level(), [avx512, avx2], simd => outlined!(simd, collect(simd, component, coded, &mut wanted, samples)));
         }
     }
 

@@ -4,7 +4,8 @@ mod vector;
 
 use std::array::from_fn;
 
-use fearless_simd::{Level, dispatch};
+use fearless_simd::Level;
+use jpak_machine::dispatch;
 
 use crate::lanes::unrolled;
 use crate::sample::{Sample, max_sample};
@@ -229,11 +230,11 @@ fn convert_run<const N: usize>(
 
 #[cfg(test)]
 mod tests {
+    use jpak_machine::testing::levels;
     use proptest::prelude::*;
     use proptest::test_runner::RngSeed;
 
     use super::*;
-    use crate::lanes::every_level;
 
     #[test]
     fn the_corners_of_the_deepest_cube_stay_in_range() {
@@ -271,7 +272,7 @@ mod tests {
                 pixels.iter().map(|p| convert(p.map(i32::from), 255).map(|v| v as u8)).collect()
             };
             let planar = |pixels: &[[u8; 3]]| [0, 1, 2].map(|i| Vec::from_iter(pixels.iter().map(|p| p[i])));
-            for level in every_level() {
+            for &level in levels() {
                 let converter = Converter { level, space: ColorSpace::YCbCr, precision: 8 };
                 let mut rows = planar(&pixels);
                 let mut merged = vec![[0; 3]; pixels.len()];

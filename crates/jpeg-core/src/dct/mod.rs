@@ -14,7 +14,8 @@ mod vector_inverse;
 
 use std::array::from_fn;
 
-use fearless_simd::{Level, dispatch};
+use fearless_simd::Level;
+use jpak_machine::dispatch;
 
 use crate::sample::{Sample, max_sample};
 use crate::{Block, Plane, QuantTable, SamplePlane};

@@ -1,8 +1,8 @@
+use jpak_machine::testing::levels;
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
 use super::*;
-use crate::lanes::every_level;
 use crate::zigzag;
 
 const EIGHT: Signal = Signal::Samples { precision: 8 };
@@ -40,7 +40,7 @@ proptest! {
     fn vector_forms_equal_the_plain_ones(rows in three_blocks(), quant in tables()) {
         let plane = forward(&as_plane(&rows), EIGHT, &quant, (3, 1));
         let samples = inverse(&plane, EIGHT, &quant, (24, 8));
-        for level in every_level() {
+        for &level in levels() {
             let mut blocks = [Block::ZERO; 3];
             forward_row(level, &rows, 8, &(quant, Reciprocals::new(&quant)), &mut blocks);
             prop_assert_eq!(&blocks, plane.blocks());
@@ -55,7 +55,7 @@ proptest! {
     ) {
         let plane = Plane::from_fn(3, 1, |_, _| Block(values));
         let expected = vector_inverse(Level::new(), plane.blocks(), &quant);
-        for level in every_level() {
+        for &level in levels() {
             prop_assert_eq!(&vector_inverse(level, plane.blocks(), &quant), &expected);
         }
         let deep = inverse(&plane, Signal::Samples { precision: 12 }, &quant, (24, 8));

@@ -1,7 +1,7 @@
 //! A scan's encoder, of either coding: canonical, except where edits say otherwise.
 
 use fearless_simd::{Level, Simd};
-use jpak_jpeg_core::cpu;
+use jpak_machine::dispatch;
 
 use super::edit::{Edit, EditReader};
 use super::grid::{Grid, Steps};
@@ -37,7 +37,7 @@ struct State<'a, const COUNT: bool> {
 
 impl<'a, const COUNT: bool> ScanEncoder<'a, COUNT> {
     pub(crate) fn new(frame: &FrameHeader, scan: &Scan) -> Self {
-        let (grid, level) = (Grid::new(frame, scan), cpu::level());
+        let (grid, level) = (Grid::new(frame, scan), jpak_machine::level());
         let state = State {
             huffman: if COUNT {
                 huffman::Encoder::counting(scan)
@@ -74,7 +74,7 @@ impl<'a, const COUNT: bool> ScanEncoder<'a, COUNT> {
         let Self { kind, level, ref grid, ref mut state } = *self;
         if state.arithmetic.is_none() {
             return for_kind!(kind, U, KIND => {
-                vectorized!(level, simd => state.encode_huffman(simd, KIND, grid, row, planes))
+                dispatch!(level, [avx2], simd => state.encode_huffman(simd, KIND, grid, row, planes))
             });
         }
         grid.visit(row, |place| {

@@ -4,6 +4,9 @@
 //! interval and at the end. The encoders here are canonical: given the units, they write what
 //! libjpeg would. The decoders accept any bytes, and wherever those differ from the canonical
 //! ones, they record [`edit`]s that make the encoder write the same.
+//!
+//! The loops are scalar at heart, so on x86-64 they are compiled only for AVX2 and the baseline.
+//! Other instruction sets would add compile time and no speed.
 
 /// Repeats `$body` for each kind of scan that has units of type `$unit`, with the kind as the
 /// constant `$name`, so that each kind gets a row loop of its own.
@@ -23,23 +26,6 @@ macro_rules! for_kind {
             }
         }
     };
-}
-
-/// Like `dispatch!`, but with only two copies of `$body` on x86-64. These loops are scalar at
-/// heart, so other levels would add compile time and no speed.
-macro_rules! vectorized {
-    ($level:expr, $simd:ident => $body:expr) => {{
-        let level: fearless_simd::Level = $level;
-        #[cfg(target_arch = "x86_64")]
-        let result = match (level.as_avx2(), level.as_sse2()) {
-            (Some($simd), _) => fearless_simd::Simd::vectorize($simd, #[inline(always)] || $body),
-            (None, Some($simd)) => $body,
-            (None, None) => unreachable!("every x86-64 processor has SSE2"),
-        };
-        #[cfg(not(target_arch = "x86_64"))]
-        let result = fearless_simd::dispatch!(level, $simd => $body);
-        result
-    }};
 }
 
 mod arithmetic;

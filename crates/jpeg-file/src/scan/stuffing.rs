@@ -2,6 +2,7 @@
 
 use fearless_simd::prelude::*;
 use fearless_simd::{Level, u8x32};
+use jpak_machine::dispatch;
 
 /// The bytes that one turn of the loops below copies.
 pub(super) const CHUNK: usize = 32;
@@ -16,7 +17,7 @@ fn copy_chunk<S: Simd>(simd: S, from: &[u8; CHUNK], to: &mut [u8]) -> usize {
 
 /// Appends `bytes` with stuffing.
 pub(super) fn stuff(level: Level, bytes: &[u8], out: &mut Vec<u8>) {
-    vectorized!(level, simd => stuff_with(simd, bytes, out));
+    dispatch!(level, [avx2], simd => stuff_with(simd, bytes, out));
 }
 
 #[inline(always)]
@@ -50,7 +51,7 @@ pub(super) struct Unstuffed {
 
 /// Copies `bytes` without stuffing, until a marker or until `out` has less than a chunk of room.
 pub(super) fn unstuff(level: Level, bytes: &[u8], out: &mut [u8]) -> Unstuffed {
-    vectorized!(level, simd => unstuff_with(simd, bytes, out))
+    dispatch!(level, [avx2], simd => unstuff_with(simd, bytes, out))
 }
 
 #[inline(always)]
@@ -89,7 +90,7 @@ mod tests {
         let bytes: Vec<u8> =
             (0..500u32).map(|i| if i * i % 47 < 2 { 0xff } else { i as u8 }).collect();
         let widen = |&byte: &u8| [byte, 0].into_iter().take(1 + usize::from(byte == 0xff));
-        for level in [Level::new(), Level::baseline()] {
+        for &level in jpak_machine::testing::levels() {
             for bytes in (0..bytes.len()).map(|length| &bytes[..length]) {
                 let mut stuffed = Vec::new();
                 stuff(level, bytes, &mut stuffed);

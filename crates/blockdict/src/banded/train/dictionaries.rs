@@ -7,8 +7,8 @@ use super::observe;
 use crate::banded::analysis::{Band, Sink};
 use crate::banded::context::LEVELS;
 use crate::banded::dictionary::{
-    CLASSES, DICTIONARIES, Dictionary, ESCAPE, MAX_ESCAPE_ORDER, MAX_SHIFT, SHAPES, SLOTS, class,
-    classes, width,
+    CLASSES, DICTIONARIES, Dictionary, ESCAPE, MAX_ESCAPE_ORDER, MAX_SHIFT, RANS_SLOTS, SHAPES,
+    class, classes, width,
 };
 use crate::banded::group::fold;
 use crate::banded::model::Model;
@@ -69,10 +69,10 @@ fn build(bands: &[([u16; 4], f64)], shift: u8, prior: Option<&Dictionary>) -> (f
     }
 
     // An entry holds at least one slot. A shape much rarer than that is cheaper escaped.
-    let least = 0.25 * counts.iter().sum::<f64>() / SLOTS as f64;
+    let least = 0.25 * counts.iter().sum::<f64>() / RANS_SLOTS as f64;
     let mut shapes: Vec<usize> = (0..SHAPES).filter(|&shape| counts[shape] > least).collect();
     shapes.sort_by(|&a, &b| counts[b].total_cmp(&counts[a]));
-    shapes.truncate(SLOTS - 1);
+    shapes.truncate(RANS_SLOTS - 1);
     shapes.sort_unstable();
     let escaped: Vec<usize> =
         (0..=SHAPES).filter(|shape| shapes.binary_search(shape).is_err()).collect();
@@ -92,7 +92,7 @@ fn build(bands: &[([u16; 4], f64)], shift: u8, prior: Option<&Dictionary>) -> (f
     bits += uses
         .iter()
         .zip(&slots)
-        .map(|(uses, &slots)| uses * (SLOTS as f64 / f64::from(slots)).log2())
+        .map(|(uses, &slots)| uses * (RANS_SLOTS as f64 / f64::from(slots)).log2())
         .sum::<f64>();
     let entries = shapes.into_iter().map(|shape| shape as u16).zip(slots).collect();
     (bits, Dictionary { shift, escape_order, entries })
@@ -101,7 +101,7 @@ fn build(bands: &[([u16; 4], f64)], shift: u8, prior: Option<&Dictionary>) -> (f
 /// Gives each entry one slot, then each further slot to the entry that gains most from it.
 fn share_slots(uses: &[f64]) -> Vec<u16> {
     let mut slots = vec![1u16; uses.len()];
-    for _ in uses.len()..SLOTS {
+    for _ in uses.len()..RANS_SLOTS {
         let gain = |entry: usize| uses[entry] / (f64::from(slots[entry]) + 0.5);
         let best = (0..uses.len()).max_by(|&a, &b| gain(a).total_cmp(&gain(b))).unwrap_or(0);
         slots[best] += 1;

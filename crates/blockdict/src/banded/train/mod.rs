@@ -5,15 +5,15 @@ mod regression;
 mod taps;
 mod weights;
 
-use jpak_jpeg_core::{Coefficients, cpu};
+use jpak_jpeg_core::Coefficients;
 
 use super::analysis::{Sink, analyse};
 use super::model::Model;
 
 impl Model {
-    /// Fits the prediction weights, the context weights and the dictionaries to `pictures`.
+    /// Fits the prediction weights, the context weights and the shape dictionaries to `pictures`.
     ///
-    /// Wherever they give too little evidence, the built-in model shows through, so a few small
+    /// Wherever they give too little evidence, [model 0](Self::numbered) shows through, so a few small
     /// pictures are enough. Another machine may round differently, and so give another model.
     pub fn train(pictures: &[Coefficients]) -> Self {
         let start = Self::built_in();
@@ -28,6 +28,6 @@ impl Model {
 /// Shows `sink` what the encoder would code under the model so far.
 fn observe(model: &Model, pictures: &[Coefficients], sink: &mut impl Sink) {
     for picture in pictures {
-        analyse(cpu::level(), model, picture, sink);
+        analyse(jpak_machine::level(), model, picture, sink);
     }
 }

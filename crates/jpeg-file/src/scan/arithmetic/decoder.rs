@@ -4,7 +4,6 @@
 //! interval is encoded again as it is decoded, and the edits say from where the file differs.
 
 use jpak_entropy::qm;
-use jpak_jpeg_core::cpu;
 
 use super::Encoder;
 use super::model::Model;
@@ -97,7 +96,7 @@ impl Decoder {
         let next = track.next_marker(start);
         let data = &track.data.bytes[start..next.map_or(track.data.bytes.len(), |next| next.at)];
         let mut bytes = vec![0; data.len() + stuffing::CHUNK];
-        let done = stuffing::unstuff(cpu::level(), data, &mut bytes);
+        let done = stuffing::unstuff(jpak_machine::level(), data, &mut bytes);
         bytes.truncate(done.written);
 
         (self.readable, self.is_cut) = match next {

@@ -2,7 +2,7 @@
 
 use fearless_simd::{Level, Simd};
 use jpak_entropy::bits::BitWriter;
-use jpak_jpeg_core::cpu;
+use jpak_machine::dispatch;
 
 use super::decode_unit::{Cursor, Flaw, UnitDecoder};
 use super::source::Source;
@@ -37,7 +37,7 @@ struct Outcome {
 
 impl<'a> Decoder<'a> {
     pub(in crate::scan) fn new(scan: &Scan, data: &'a [u8]) -> Self {
-        let level = cpu::level();
+        let level = jpak_machine::level();
         Self {
             level,
             units: UnitDecoder::new(scan),
@@ -84,7 +84,7 @@ impl<'a> Decoder<'a> {
     ) {
         let level = self.level;
         for_kind!(self.units.scan.kind, U, KIND => {
-            vectorized!(level, simd => self.decode_units(simd, KIND, track, grid, row, planes))
+            dispatch!(level, [avx2], simd => self.decode_units(simd, KIND, track, grid, row, planes))
         });
     }
 
@@ -195,7 +195,7 @@ impl<'a> Decoder<'a> {
         let make = || Box::new((Encoder::new(scan), Output::new(level)));
         let (encoder, output) = &mut **self.canonical.get_or_insert_with(make);
         encoder.reset(self.predictors);
-        let survey = vectorized!(level, simd => encoder.survey(simd, scan.kind, unit.view()));
+        let survey = dispatch!(level, [avx2], simd => encoder.survey(simd, scan.kind, unit.view()));
         encoder.encode::<false>(scan.kind, part, unit.view(), survey, output);
         encoder.end_run::<false>(self.run.covered, output);
 

@@ -71,11 +71,8 @@ fearless_simd::kernel!(
 impl Scatter {
     pub(super) fn new() -> Self {
         Self {
-            // AMD processors (SSE4a) before Zen 3 (VAES) take longer over PDEP than a loop does.
             #[cfg(target_arch = "x86_64")]
-            bmi2: jpak_jpeg_core::cpu::level()
-                .as_avx2()
-                .filter(|_| !is_x86_feature_detected!("sse4a") || is_x86_feature_detected!("vaes")),
+            bmi2: jpak_machine::quick_bmi2(),
         }
     }
 
@@ -112,7 +109,7 @@ impl Scatter {
 
 #[cfg(test)]
 mod tests {
-    use fearless_simd::{Level, dispatch};
+    use jpak_machine::{dispatch, testing::levels};
     use proptest::prelude::*;
 
     use super::*;
@@ -132,7 +129,7 @@ mod tests {
             let bits = -1 << shift;
             let step = |k: usize| ((chosen >> k & 1) << shift) as i16 * (block[k] >> 15 | 1);
             let enlarged = Block(std::array::from_fn(|k| block[k].wrapping_add(step(k))));
-            for level in [Level::new(), Level::baseline()] {
+            for &level in levels() {
                 let found = dispatch!(level, simd => nonzero(simd, &block));
                 prop_assert_eq!(found, positions(&block, |value| value != 0));
                 let found = dispatch!(level, simd => having(simd, &block, bits));
