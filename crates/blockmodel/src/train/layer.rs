@@ -23,6 +23,20 @@ pub(super) struct Layer {
     frozen: bool,
 }
 
+/// Where a layer ended, for the next one to start from.
+#[derive(Debug, Clone, bincode::Encode, bincode::Decode)]
+pub(super) struct Start {
+    inputs: usize,
+    weights: Vec<f32>,
+    biases: Vec<f32>,
+}
+
+impl Start {
+    pub(super) fn layer(&self) -> Layer {
+        Layer::new(self.inputs, self.weights.clone(), self.biases.clone())
+    }
+}
+
 impl Layer {
     pub(super) fn new(inputs: usize, weights: Vec<f32>, biases: Vec<f32>) -> Self {
         let pace = (8.0 / inputs as f32).sqrt();
@@ -34,9 +48,8 @@ impl Layer {
         }
     }
 
-    /// A layer that starts where this one ended.
-    pub(super) fn successor(&self) -> Self {
-        Self::new(self.inputs, self.weights.values.clone(), self.biases.values.clone())
+    pub(super) fn into_start(self) -> Start {
+        Start { inputs: self.inputs, weights: self.weights.values, biases: self.biases.values }
     }
 
     pub(super) fn units(&self) -> usize {

@@ -14,7 +14,7 @@ use crate::stragglers::Extent;
 use crate::wavefront::Wavefront;
 
 /// One group of blocks.
-#[derive(Debug)]
+#[derive(Debug, bincode::Encode, bincode::Decode)]
 pub(super) struct Sample {
     /// By their numbers.
     pub registers: Vec<Lanes>,
