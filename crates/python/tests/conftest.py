@@ -7,8 +7,10 @@ from pathlib import Path
 
 import pytest
 from distributed import Client
+from moto.server import ThreadedMotoServer
 
 import jpak
+from buckets import Bucket
 from support import TESTDATA, wait_until
 
 LOOPBACK = Path(__file__).parent / "loopback"
@@ -17,11 +19,16 @@ LOOPBACK = Path(__file__).parent / "loopback"
 def pytest_configure():
     runpy.run_path(str(LOOPBACK / "sitecustomize.py"))
     for name in list(os.environ):
-        if name.startswith(("AWS_", "DASK_", "FSSPEC_")) or name.lower().endswith("_proxy"):
+        if name.startswith(
+            ("AWS_", "AZURE_", "GOOGLE_", "DASK_", "FSSPEC_")
+        ) or name.lower().endswith("_proxy"):
             del os.environ[name]
     os.environ.update(
         PYTHONPATH=os.pathsep.join(map(str, [LOOPBACK, LOOPBACK.parent])),
         AWS_EC2_METADATA_DISABLED="true",
+        NO_GCE_CHECK="true",
+        # That would make gRPC calls, whose sockets the loopback check cannot see.
+        GCSFS_EXPERIMENTAL_ZB_HNS_SUPPORT="false",
         AWS_CONFIG_FILE=os.devnull,
         AWS_SHARED_CREDENTIALS_FILE=os.devnull,
     )
@@ -76,6 +83,30 @@ class Cluster:
         for process in reversed(self._processes):
             process.kill()
             process.wait()
+
+
+@pytest.fixture(scope="session")
+def threads():
+    """Workers in this process, for the tests that patch a file system or keep one in memory."""
+    quiet = {"dashboard_address": "127.0.0.1:0", "scheduler_kwargs": {"dashboard": False}}
+    sizes = {"n_workers": 1, "threads_per_worker": 2}
+    with Client(
+        processes=False, host="127.0.0.1", protocol="tcp", set_as_default=False, **sizes, **quiet
+    ) as client:
+        yield client
+
+
+@pytest.fixture(scope="session")
+def endpoint():
+    server = ThreadedMotoServer("127.0.0.1", port=0, verbose=False)
+    server.start()
+    yield f"http://127.0.0.1:{server.get_host_and_port()[1]}"
+    server.stop()
+
+
+@pytest.fixture
+def bucket(endpoint):
+    return Bucket(endpoint)
 
 
 @pytest.fixture

@@ -4,7 +4,7 @@ import os
 import time
 from pathlib import Path
 
-from fsspec import register_implementation
+from fsspec import AbstractFileSystem, register_implementation
 from fsspec.implementations.local import LocalFileSystem
 
 
@@ -58,5 +58,20 @@ class Deadly(Plain):
         return super().cat_file(path, **options)
 
 
-for kind in Plain, Stalling, Lossy, Deadly:
+class Copying(Plain):
+    """Has no `mv` of its own, and so gets fsspec's, which takes names for patterns."""
+
+    protocol = "copying"
+    mv = AbstractFileSystem.mv
+    rm = AbstractFileSystem.rm
+
+
+class Bare(Copying):
+    """Cannot copy either."""
+
+    protocol = "bare"
+    cp_file = AbstractFileSystem.cp_file
+
+
+for kind in Plain, Stalling, Lossy, Deadly, Copying, Bare:
     register_implementation(kind.protocol, kind)

@@ -1,50 +1,12 @@
 import json
 import re
-import uuid
 from collections import Counter
 
-import boto3
 import pytest
-from moto.server import ThreadedMotoServer
 
 import jpak
 from jpak.cluster import Tree, compress, decompress
 from support import contents, counts, fill, photos, run_command
-
-
-class Bucket:
-    """A new bucket, seen through another client than jpak's."""
-
-    def __init__(self, endpoint):
-        self.name = uuid.uuid4().hex
-        self.options = {"endpoint_url": endpoint, "key": "dummy", "secret": "dummy"}
-        keys = {"aws_access_key_id": "dummy", "aws_secret_access_key": "dummy"}
-        s3 = boto3.resource("s3", endpoint_url=endpoint, region_name="us-east-1", **keys)
-        self._bucket = s3.create_bucket(Bucket=self.name)
-
-    def tree(self, prefix):
-        return Tree(f"s3://{self.name}/{prefix}", **self.options)
-
-    def fill(self, prefix, files):
-        for name, data in files.items():
-            self._bucket.put_object(Key=prefix + name, Body=data)
-
-    def contents(self, prefix):
-        objects = self._bucket.objects.filter(Prefix=prefix)
-        return {it.key.removeprefix(prefix): it.get()["Body"].read() for it in objects}
-
-
-@pytest.fixture(scope="module")
-def endpoint():
-    server = ThreadedMotoServer("127.0.0.1", port=0, verbose=False)
-    server.start()
-    yield f"http://127.0.0.1:{server.get_host_and_port()[1]}"
-    server.stop()
-
-
-@pytest.fixture
-def bucket(endpoint):
-    return Bucket(endpoint)
 
 
 def test_a_prefix_goes_there_and_back_and_resumes(cluster, bucket, photo):
@@ -73,7 +35,8 @@ def test_a_file_costs_the_requests_that_the_manual_counts(cluster, bucket, caplo
         caplog.clear()
         compress(bucket.tree("photos"), bucket.tree("packed"), scheduler=cluster.client)
     requests = re.findall(rf"(GET|PUT|HEAD|POST|DELETE) /{bucket.name}(.)", caplog.text)
-    assert Counter(requests) == {("GET", "/"): 3 * 3, ("PUT", "/"): 3, ("GET", "?"): 2}
+    each = {("GET", "/"): 5 * 3, ("HEAD", "/"): 3, ("PUT", "/"): 3}
+    assert Counter(requests) == each | {("GET", "?"): 2}
 
 
 def test_a_listing_of_several_pages_is_followed(cluster, bucket, photo, monkeypatch):

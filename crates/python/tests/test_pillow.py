@@ -1,5 +1,8 @@
 import gc
 import io
+import os
+import subprocess
+import sys
 
 import pytest
 from PIL import Image, UnidentifiedImageError
@@ -49,6 +52,43 @@ def test_saving_makes_an_archive_of_a_jpeg(photo, tmp_path):
     assert jpak.decompress(archive) == saved(opened(photo), quality=60)
 
 
+def test_save_all_keeps_every_frame(photo, tmp_path):
+    path, second = tmp_path / "a.jpak", opened(photo).resize((64, 48))
+    options = {"save_all": True, "append_images": [second], "quality": 60}
+    opened(photo).save(path, method="fast", **options)
+    assert jpak.decompress(path.read_bytes()) == saved(opened(photo), "MPO", **options)
+    with Image.open(path) as image:
+        image.save(path, save_all=True)
+    with Image.open(path) as image:
+        image.seek(1)
+        assert (image.n_frames, image.size) == (2, (64, 48))
+
+
+def test_the_other_ways_to_save_do_as_they_do_for_a_jpeg(photo, tmp_path):
+    def inside(**options):
+        return jpak.decompress(saved(opened(photo), "JPAK", **options))
+
+    assert inside(save_all=True) == saved(opened(photo))
+    assert inside(quality="keep") == saved(opened(photo), quality="keep")
+    more = {"append_images": [opened(photo)]}
+    assert inside(**more) == saved(opened(photo), "MPO", **more)
+    assert inside(save_all=False, **more) == saved(opened(photo))
+
+    path = tmp_path / "a.jpak"
+    path.write_bytes(before := jpak.compress(photo))
+    with pytest.raises(ValueError, match="append"):
+        Image.new("RGB", (8, 8)).save(path, append=True)
+    assert path.read_bytes() == before
+
+
+def test_saving_takes_a_dictionary(photo):
+    comment = bytes(pow(number, 7, 65521) % 256 for number in range(4096))
+    jpegs = [saved(opened(photo), comment=comment, quality=it) for it in range(70, 76)]
+    dictionary = jpak.Dictionary.train(jpegs)
+    archive = saved(opened(photo), "JPAK", comment=comment, dictionary=dictionary)
+    assert jpak.info(archive).dictionary == dictionary.id
+
+
 def test_failures_are_those_that_pillows_callers_expect(archive, monkeypatch):
     with pytest.raises(OSError, match="cut short") as caught:
         opened(archive[:-1])
@@ -68,3 +108,15 @@ def test_a_dictionary_can_be_added(collection):
         opened(archive)
     jpak.pillow.add_dictionary(dictionary)
     assert opened(archive).tobytes() == opened(photo).tobytes()
+
+
+def test_a_dictionary_reaches_workers_of_every_kind(collection, tmp_path):
+    (photo, *_), dictionary = collection
+    (tmp_path / "a.jpak").write_bytes(jpak.compress(photo, dictionary=dictionary))
+    (tmp_path / "dictionary").write_bytes(bytes(dictionary))
+    (tmp_path / "tmp").mkdir()
+    environment = os.environ | {"TMPDIR": str(tmp_path / "tmp")}
+    command = [sys.executable, "-m", "families"]
+    said = subprocess.check_output(command, cwd=tmp_path, env=environment, text=True)
+    assert said.splitlines() == ["(512, 512)"] * 9 + ["a stranger lacks it"]
+    assert not list((tmp_path / "tmp").glob("jpak-*"))

@@ -8,21 +8,25 @@ are those of that file, and its `format` is "JPEG".
 """
 
 import io
+from functools import partial
 from typing import IO
 
 from PIL import Image, ImageFile, JpegImagePlugin
 
-from . import Dictionary, Error, LimitError, Limits, _native, compress, decompress, info
+from . import Dictionary, Error, LimitError, Limits, _family, _native, compress, decompress, info
 
 __all__ = ["add_dictionary"]
 
 _FORMAT = "JPAK"
-_dictionaries: dict[str | None, Dictionary] = {}
 
 
 def add_dictionary(dictionary: Dictionary) -> None:
-    """Lets `Image.open` read the archives that need this dictionary."""
-    _dictionaries[dictionary.id] = dictionary
+    """Lets `Image.open` read the archives that need this dictionary.
+
+    That holds here, and in the workers that this process starts or has started through
+    `multiprocessing`, by any start method. They too must import this module.
+    """
+    _family.add(dictionary)
 
 
 def _open(file: IO[bytes], filename: str | bytes) -> ImageFile.ImageFile:
@@ -31,7 +35,8 @@ def _open(file: IO[bytes], filename: str | bytes) -> ImageFile.ImageFile:
     most = Image.MAX_IMAGE_PIXELS
     limits = Limits(max_pixels=2**64 - 1 if most is None else int(2 * most))
     try:
-        dictionary = _dictionaries.get(info(archive).dictionary) if _dictionaries else None
+        needed = info(archive).dictionary
+        dictionary = _family.find(needed) if needed else None
         jpeg = decompress(archive, dictionary=dictionary, limits=limits)
     except LimitError as error:
         raise Image.DecompressionBombError(str(error)) from error
@@ -45,14 +50,19 @@ def _open(file: IO[bytes], filename: str | bytes) -> ImageFile.ImageFile:
     return image
 
 
-def _save(image: Image.Image, file: IO[bytes], _filename: str | bytes) -> None:
+def _save(inner_format: str, image: Image.Image, file: IO[bytes], _filename: str | bytes) -> None:
     options = dict(image.encoderinfo)
-    method = options.pop("method", None)
+    if options.get("append"):
+        # Pillow has opened the old file without emptying it.
+        raise ValueError("an archive cannot be appended to; use append_images")
+    method, dictionary = options.pop("method", None), options.pop("dictionary", None)
     jpeg = io.BytesIO()
-    image.save(jpeg, "JPEG", **options)
-    file.write(compress(jpeg.getvalue(), method=method))
+    image.save(jpeg, inner_format, save_all=inner_format == "MPO", **options)
+    file.write(compress(jpeg.getvalue(), method=method, dictionary=dictionary))
 
 
 Image.register_open(_FORMAT, _open, lambda start: _native.kind(start) == "archive")
-Image.register_save(_FORMAT, _save)
+Image.register_save(_FORMAT, partial(_save, "JPEG"))
+# Of a single frame, the MPO writer makes a plain JPEG.
+Image.register_save_all(_FORMAT, partial(_save, "MPO"))
 Image.register_extension(_FORMAT, ".jpak")

@@ -20,7 +20,7 @@ from .._common import DEFAULT_LIMITS
 from ._convert import Compression, Decompression
 from ._driver import run
 from ._outcome import Outcome, Summary, log_failure
-from ._tree import Place, Tree
+from ._tree import Place, Tree, stores
 
 __all__ = ["Outcome", "Summary", "Tree", "compress", "decompress"]
 
@@ -33,6 +33,7 @@ def compress(
     dictionary: Dictionary | None = None,
     limits: Limits = DEFAULT_LIMITS,
     trust_existing: bool = False,
+    strict: bool = False,
     scheduler: str | distributed.Client | None = None,
     workers: int | None = None,
     report: Callable[[Outcome], object] = log_failure,
@@ -44,17 +45,21 @@ def compress(
         destination: The folder in which to mirror it. The default is beside each input.
         method, dictionary, limits: As for `jpak.compress`.
         trust_existing: Take an output that exists as done, without reading it or its input.
+        strict: Count a file as failed if its attributes cannot be read, or its output lacks any.
         scheduler: A Dask scheduler's address, or a client. The default is a new cluster on this
             machine, which listens on loopback alone.
         workers: The processes of that new cluster. The default is one for each core.
-        report: Called with each file's `Outcome` as it arrives. The default logs the failures.
+        report: Called with each file's `Outcome` as it arrives. The default logs the failures
+            and warnings.
 
     Raises:
         OSError: The source is no folder, or the scheduler cannot be reached or is lost.
     """
     # A wrong argument fails here, rather than once for each file.
     _compress(b"", method=method, dictionary=dictionary, limits=limits)
-    job = Compression(*Tree._pair(source, destination), dictionary, limits, trust_existing, method)
+    job = Compression(
+        *stores(source, destination), dictionary, limits, trust_existing, strict, method
+    )
     return run(job, scheduler, workers, report)
 
 
@@ -65,10 +70,11 @@ def decompress(
     dictionary: Dictionary | None = None,
     limits: Limits = DEFAULT_LIMITS,
     trust_existing: bool = False,
+    strict: bool = False,
     scheduler: str | distributed.Client | None = None,
     workers: int | None = None,
     report: Callable[[Outcome], object] = log_failure,
 ) -> Summary:
     """Restores each `NAME.jpak` below `source` as `NAME`. The arguments are those of `compress`."""
-    job = Decompression(*Tree._pair(source, destination), dictionary, limits, trust_existing)
+    job = Decompression(*stores(source, destination), dictionary, limits, trust_existing, strict)
     return run(job, scheduler, workers, report)

@@ -35,6 +35,9 @@ def _parser() -> argparse.ArgumentParser:
         place("--scheduler", metavar="ADDRESS", help="a Dask scheduler (default: a local cluster)")
         place("--workers", type=_count, metavar="N", help="local processes (default: one a core)")
         add("--trust-existing", action="store_true", help="take outputs that exist as done, unread")
+        add(
+            "--strict", action="store_true", help="fail a file whose attributes are not all carried"
+        )
         for side in ("source", "destination"):
             add(
                 f"--{side}-option",
@@ -69,15 +72,24 @@ class _Reporter:
     def __init__(self, args: argparse.Namespace) -> None:
         self._json = args.json
         self._shows_progress = sys.stderr.isatty() and not args.quiet
+        self._quiet = args.quiet
         self._so_far = Summary()
+        self._warnings: set[str] = set()
 
     def __call__(self, outcome: Outcome) -> None:
         self._so_far._add(outcome)
         if outcome.status == "failed":
             self.say(f"jpak-cluster: {outcome.input}: {outcome.error}")
+        # A whole bucket may have the same one.
+        for warning in outcome.warnings:
+            if not self._quiet and warning not in self._warnings:
+                self._warnings.add(warning)
+                self.say(f"jpak-cluster: {outcome.input}: warning: {warning} (said only once)")
         if self._json and outcome.status in ("converted", "failed"):
             fields = dataclasses.asdict(outcome).items()
-            known = {key: value for key, value in fields if value is not None and key != "status"}
+            known = {
+                key: value for key, value in fields if value not in (None, ()) and key != "status"
+            }
             print(json.dumps(known), flush=True)
         if self._shows_progress:
             print(f"\x1b[K{self._so_far}", end="\r", file=sys.stderr)
@@ -93,6 +105,7 @@ def _run(args: argparse.Namespace, report: _Reporter) -> Summary:
     options = {
         "dictionary": args.dictionary and Dictionary(args.dictionary.read_bytes()),
         "trust_existing": args.trust_existing,
+        "strict": args.strict,
         "scheduler": args.scheduler,
         "workers": args.workers,
     }

@@ -5,10 +5,9 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace
 
 from .. import Dictionary, Error, Limits, _native, compress, decompress, info
-from ._listing import File
+from ._attributes import Attributes, losses, readable
 from ._outcome import Outcome
-from ._tree import Tree
-from ._writing import write
+from ._stores import File, Local, Store
 
 _EXTENSION = ".jpak"
 # Of a larger file the start is read first, so that videos are not fetched only to be skipped.
@@ -19,11 +18,12 @@ _MAX_OVERHEAD = 1024
 
 @dataclass(frozen=True)
 class Job(ABC):
-    source: Tree
-    destination: Tree
+    source: Store
+    destination: Store
     dictionary: Dictionary | None
     limits: Limits
     trust_existing: bool
+    strict: bool
 
     @abstractmethod
     def output_name(self, name: str) -> str | None:
@@ -51,42 +51,52 @@ class Job(ABC):
                 outcomes.append(self._run_one(file))
             # Each file system has exceptions of its own, and none may stop the other files.
             except Exception as error:
-                outcomes.append(Outcome._failure(self.source._url(file.name), error))
+                outcomes.append(Outcome._failure(self.source.url(file.name), error))
         return outcomes
 
     def _run_one(self, file: File) -> Outcome:
-        url, name = self.source._url(file.name), self.output_name(file.name)
+        url, name = self.source.url(file.name), self.output_name(file.name)
         if name is None:
             return Outcome("skipped", url)
         if ".." in name.replace(os.sep, "/").split("/"):
             raise ValueError("its name leads out of the destination")
-        done = Outcome("already_done", url, self.destination._url(name))
-        if self.trust_existing and self.destination._size(name):
+        done = Outcome("already_done", url, self.destination.url(name))
+        if self.trust_existing and self.destination.size(name):
             return done
         data = self._read(file)
         if data is None:
             return Outcome("skipped", url)
-        if self._is_done(data, name):
-            return done
-        output = self.convert(data)
-        like = self.source._path(file.name) if self.source._is_local else None
-        try:
-            write(self.destination, name, output, like)
-        except OSError:
-            # A worker that Dask gave up on may have got there first.
-            if self._is_done(data, name):
-                return done
-            raise
-        made = replace(done, status="converted", input_bytes=len(data), output_bytes=len(output))
-        return self.describe(made, output)
+        wanted = self.destination.to_carry(self.source.attributes(file.name))
+        if not self._is_done(data, name):
+            output = self.convert(data)
+            try:
+                self._write(file, name, output, readable(wanted))
+            except Exception:
+                # A worker that Dask gave up on may have got there first.
+                if not self._is_done(data, name):
+                    raise
+            else:
+                made = Outcome("converted", url, done.output, len(data), len(output))
+                done = self.describe(made, output)
+        # What the store says that it has counts, since it may take an attribute and ignore it.
+        warnings = losses(wanted, self.destination.attributes(name) if readable(wanted) else {})
+        if warnings and self.strict:
+            raise OSError("; ".join(warnings))
+        return replace(done, warnings=warnings)
+
+    def _write(self, file: File, name: str, output: bytes, attributes: Attributes) -> None:
+        if isinstance(self.source, Local) and isinstance(self.destination, Local):
+            self.destination.write_like(name, output, self.source.path(file.name))
+        else:
+            self.destination.write(name, output, attributes)
 
     def _read(self, file: File) -> bytes | None:
         most = self.limits.max_bytes
-        if file.size > min(_READ_UNSEEN, most) and not self.wants(self.source._read(file.name, 16)):
+        if file.size > min(_READ_UNSEEN, most) and not self.wants(self.source.read(file.name, 16)):
             return None
         if file.size > most + _MAX_OVERHEAD:
             raise ValueError(f"it is larger than the limit of {most} bytes")
-        data = self.source._read(file.name, file.size + 1) if file.size else b""
+        data = self.source.read(file.name, file.size + 1) if file.size else b""
         if not self.wants(data):
             return None
         if len(data) != file.size:
@@ -94,13 +104,13 @@ class Job(ABC):
         return data
 
     def _is_done(self, data: bytes, name: str) -> bool:
-        size = self.destination._size(name)
+        size = self.destination.size(name)
         if size is None:
             return False
         is_plausible = 0 < size <= self.limits.max_bytes + _MAX_OVERHEAD
-        if is_plausible and self.holds(data, self.destination._read(name, size)):
+        if is_plausible and self.holds(data, self.destination.read(name, size)):
             return True
-        url = self.destination._url(name)
+        url = self.destination.url(name)
         raise FileExistsError(f"{url} already exists, and is damaged or holds something else")
 
 

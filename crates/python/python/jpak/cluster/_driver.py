@@ -13,9 +13,8 @@ from dask.system import CPU_COUNT
 from distributed import Client, Future, KilledWorker, LocalCluster
 
 from ._convert import Job
-from ._listing import File, check_folder, walk
 from ._outcome import Outcome, Summary
-from ._writing import is_temporary, remove_leftovers
+from ._stores import File
 
 # A batch is a few seconds' work, which hides the scheduler's cost and is cheap to do again.
 _BATCH_BYTES = 64 << 20
@@ -30,7 +29,7 @@ Report = Callable[[Outcome], object]
 def run(job: Job, scheduler: str | Client | None, workers: int | None, report: Report) -> Summary:
     if workers is not None and (scheduler is not None or workers < 1):
         raise ValueError("workers must be 1 or more, and cannot go with a scheduler")
-    check_folder(job.source)
+    job.source.check_folder()
     summary = Summary()
 
     def record(outcome: Outcome) -> None:
@@ -42,8 +41,8 @@ def run(job: Job, scheduler: str | Client | None, workers: int | None, report: R
         # Dask blames all that a dead worker held, so each of these files now has the cluster alone.
         for file in _feed(client, job, ([file] for file in suspects), record, lambda: 1):
             error = "each worker that tried it died, perhaps for lack of memory"
-            record(Outcome("failed", job.source._url(file.name), error=error))
-    remove_leftovers(job.destination)
+            record(Outcome("failed", job.source.url(file.name), error=error))
+    job.destination.remove_leftovers()
     return summary
 
 
@@ -78,17 +77,17 @@ def _local_cluster(workers: int | None) -> Iterator[str]:
 
 def _files(job: Job, record: Report) -> Iterator[File]:
     source, destination = job.source, job.destination
-    is_inside = destination._fs == source._fs and destination._prefix.startswith(source._prefix)
-    inner = destination._prefix.removeprefix(source._prefix) if is_inside else ""
-    for entry in walk(source):
-        if is_temporary(entry.name) or (inner and entry.name.startswith(inner)):
+    is_inside = destination.fs == source.fs and destination.prefix.startswith(source.prefix)
+    inner = destination.prefix.removeprefix(source.prefix) if is_inside else ""
+    for entry in source.walk():
+        if source.is_temporary(entry.name) or (inner and entry.name.startswith(inner)):
             continue
         if isinstance(entry, File):
             yield entry
         elif entry.error:
-            record(Outcome._failure(source._url(entry.name), entry.error))
+            record(Outcome._failure(source.url(entry.name), entry.error))
         else:
-            record(Outcome("skipped", source._url(entry.name)))
+            record(Outcome("skipped", source.url(entry.name)))
 
 
 def _batches(files: Iterable[File]) -> Iterator[list[File]]:

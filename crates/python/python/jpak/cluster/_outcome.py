@@ -20,6 +20,8 @@ class Outcome:
     """As in `jpak.ArchiveInfo`, for an archive that was just made."""
     reason: str | None = None
     error: str | None = None
+    warnings: tuple[str, ...] = ()
+    """What would be lost with the input: attributes that cannot be read, or the output lacks."""
 
     @classmethod
     def _failure(cls, url: str, error: BaseException) -> Self:
@@ -36,19 +38,25 @@ class Summary:
     failed: int = 0
     input_bytes: int = 0
     output_bytes: int = 0
+    warned: int = 0
+    """How many of the files that are converted or already done have `warnings`."""
 
     def _add(self, outcome: Outcome) -> None:
         setattr(self, outcome.status, getattr(self, outcome.status) + 1)
         self.input_bytes += outcome.input_bytes or 0
         self.output_bytes += outcome.output_bytes or 0
+        self.warned += bool(outcome.warnings)
 
     def __str__(self) -> str:
         return (
             f"{self.converted:,} converted ({self.input_bytes:,} to {self.output_bytes:,} bytes), "
             f"{self.already_done:,} already done, {self.skipped:,} skipped, {self.failed:,} failed"
-        )
+        ) + (f"; {self.warned:,} with warnings" if self.warned else "")
 
 
 def log_failure(outcome: Outcome) -> None:
+    log = logging.getLogger("jpak.cluster")
     if outcome.status == "failed":
-        logging.getLogger("jpak.cluster").error("%s: %s", outcome.input, outcome.error)
+        log.error("%s: %s", outcome.input, outcome.error)
+    for warning in outcome.warnings:
+        log.warning("%s: %s", outcome.input, warning)
