@@ -1,7 +1,7 @@
 //! The models: which exist, which are written, and the coder behind each.
 
 use jpak_blockdict::{banded, thesis};
-use jpak_blockmodel::Model as Weights;
+use jpak_blockmodel::{Codec, Model as Weights};
 use jpak_jpeg_core::Coefficients;
 use jpak_jpeg_file::Planes;
 use jpak_jpeg_file::exact::Cut;
@@ -101,9 +101,9 @@ impl Model {
     /// As [`Self::encode`], for coefficients.
     pub fn encode_blocks(self, blocks: &Coefficients, settings: &thesis::Settings) -> Vec<u8> {
         Stage::Model.parallel(|| match self.coder {
-            Coder::Banded => banded::encode(blocks),
+            Coder::Banded => self.banded().encode(blocks),
             Coder::Thesis => thesis::encode(blocks, settings),
-            Coder::Predictive(weights) => weights.encode(blocks),
+            Coder::Predictive(weights) => self.predictive(weights).encode(blocks),
         })
     }
 
@@ -158,15 +158,25 @@ impl Model {
         }
         let decode = || -> Result<(), Damage> {
             match (self.coder, tables) {
-                (Coder::Banded, None) => banded::decode(bytes, blocks)?,
+                (Coder::Banded, None) => self.banded().decode(bytes, blocks)?,
                 (Coder::Banded, Some(tables)) => tables.banded.decode(bytes, blocks)?,
                 (Coder::Thesis, None) => thesis::decode(bytes, blocks)?,
                 (Coder::Thesis, Some(tables)) => tables.thesis.decode(bytes, blocks)?,
-                (Coder::Predictive(weights), _) => weights.decode(bytes, blocks)?,
+                (Coder::Predictive(weights), _) => {
+                    self.predictive(weights).decode(bytes, blocks)?
+                }
             }
             Ok(())
         };
         Ok(Stage::Model.parallel(decode)?)
+    }
+
+    fn banded(self) -> &'static banded::Model {
+        banded::Model::numbered(self.number).expect("the coder has each model that is listed")
+    }
+
+    fn predictive(self, weights: Weights) -> &'static Codec {
+        weights.numbered(self.number).expect("the coder has each model that is listed")
     }
 }
 
@@ -187,5 +197,17 @@ mod tests {
             assert_eq!(next.unwrap_err(), Unknown::Model(method, count));
         }
         assert_eq!(Model::from_bytes([99, 0]).unwrap_err(), Unknown::Method(99));
+    }
+
+    #[test]
+    fn the_coders_have_each_model_that_is_listed() {
+        for &Model { method, number, coder } in MODELS {
+            let is_there = match coder {
+                Coder::Banded => banded::Model::numbered(number).is_some(),
+                Coder::Thesis => number == 0,
+                Coder::Predictive(weights) => weights.numbered(number).is_some(),
+            };
+            assert!(is_there, "{method} {number}");
+        }
     }
 }
