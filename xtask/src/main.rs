@@ -11,6 +11,7 @@ mod table;
 mod train_dict;
 mod train_model;
 mod variant;
+mod whole_file;
 
 use clap::Parser;
 
@@ -26,9 +27,9 @@ enum Command {
     Limits(limits::Args),
     /// Repeat the experiments of the papers on a folder of photos, as tables and plots
     Study(study::Args),
-    /// Fit the built-in model of the banded dictionary to a folder of photos
+    /// Fit a new model for the dict method to a folder of photos
     TrainDict(train_dict::Args),
-    /// Train the weights of the predictive methods, and score them on held-out photos
+    /// Train new models for the predictive methods, and score them on held-out photos
     TrainModel(train_model::Args),
     #[command(hide = true)]
     Worker(bench::ours::Args),

@@ -1,15 +1,17 @@
-//! Fitting the built-in model of the banded dictionary.
+//! Fitting a new model for the banded codec.
 
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 use fastrand::Rng;
-use jpak_jpeg_core::{Coefficients, Component, Plane};
+use jpak_blockdict::banded::Model;
+use jpak_jpeg_core::{Block, Coefficients, Component, Plane};
 use jpak_jpeg_file::{Limits, pixels};
 
 use crate::corpus::Corpus;
 use crate::variant::variant;
+use crate::whole_file;
 
 /// A large photo gives this many stripes of about this many blocks, so that none drowns the rest.
 const STRIPES: usize = 8;
@@ -25,12 +27,13 @@ pub(crate) struct Args {
     /// Chooses the sizes, qualities and samplings of the re-encodings
     #[arg(long, default_value_t = 1)]
     seed: u64,
-    /// Where to write the model; the built-in one is crates/blockdict/src/banded/model.bin
+    /// Where to write the model; the file must not exist
     #[arg(long, value_name = "FILE")]
     out: PathBuf,
 }
 
 pub(crate) fn run(args: &Args) -> Result<()> {
+    whole_file::ensure_new(&args.out)?;
     let mut random = Rng::with_seed(args.seed);
     let mut pictures = Vec::new();
     for path in args.corpus.jpegs()? {
@@ -41,8 +44,25 @@ pub(crate) fn run(args: &Args) -> Result<()> {
     }
     let blocks: usize = pictures.iter().map(Coefficients::block_count).sum();
     eprintln!("fitting {blocks} blocks in {} pictures", pictures.len());
-    let model = jpak_blockdict::banded::Model::train(&pictures).to_bytes();
-    fs::write(&args.out, model).with_context(|| format!("cannot write {}", args.out.display()))
+    whole_file::create(&args.out, &Model::train(&pictures).to_bytes())?;
+
+    let model = Model::from_bytes(&fs::read(&args.out)?).context("the model does not load")?;
+    let released = (0..=u8::MAX).map_while(Model::numbered).enumerate();
+    let released = released.map(|(number, model)| (format!("model {number}"), model));
+    for (label, model) in released.chain([("the new model".into(), &model)]) {
+        let sizes = pictures.iter().map(|picture| coded_size(model, picture));
+        println!("{label} codes them in {} bytes", sizes.sum::<Result<usize>>()?);
+    }
+    Ok(())
+}
+
+/// The size of `picture` under `model`, from which it must come back.
+fn coded_size(model: &Model, picture: &Coefficients) -> Result<usize> {
+    let (bytes, mut restored) = (model.encode(picture), picture.clone());
+    restored.components.iter_mut().for_each(|it| it.plane.blocks_mut().fill(Block::ZERO));
+    let is_exact = model.decode(&bytes, &mut restored).is_ok() && restored == *picture;
+    ensure!(is_exact, "a picture does not come back: the model must not be used");
+    Ok(bytes.len())
 }
 
 fn samples(path: &Path, random: &mut Rng) -> Result<Vec<Coefficients>> {
@@ -71,4 +91,32 @@ fn stripes(picture: &Coefficients) -> Vec<Coefficients> {
     let stripe =
         |i| picture.components.iter().map(|component| cut(component, i * rows / count)).collect();
     (0..count).map(stripe).map(Coefficients::new).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use clap::Parser;
+
+    use super::*;
+
+    #[derive(Parser)]
+    struct Line {
+        #[command(flatten)]
+        args: Args,
+    }
+
+    #[test]
+    fn a_model_is_written_once_and_never_overwritten() {
+        let folder = tempfile::tempdir().unwrap();
+        let out = folder.path().join("model.bin");
+        let photo = concat!(env!("CARGO_MANIFEST_DIR"), "/../testdata/astronaut.jpg");
+        let Line { args } =
+            Line::parse_from(["", "--corpus", photo, "--out", out.to_str().unwrap()]);
+        run(&args).unwrap();
+        Model::from_bytes(&fs::read(&out).unwrap()).unwrap();
+
+        fs::write(&out, "released").unwrap();
+        assert!(run(&args).unwrap_err().to_string().contains("model.bin exists"));
+        assert_eq!(fs::read(&out).unwrap(), b"released");
+    }
 }
