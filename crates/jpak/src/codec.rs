@@ -21,7 +21,7 @@ pub use jpak_jpeg_core::{
 };
 pub use jpak_jpeg_file::pixels::{Decoded, EncodeOptions, Quantization};
 pub use jpak_jpeg_file::{
-    Coding, OptimizeOptions, Optimized, Process, Segment, Tables, Transformed, Warning,
+    Coding, Note, OptimizeOptions, Optimized, Process, Segment, Tables, Transformed, Warning,
     WriteOptions,
 };
 
@@ -58,6 +58,7 @@ pub fn encode(image: &Image, options: &EncodeOptions) -> Result<Vec<u8>, Error> 
 
 /// Rewrites a JPEG with the same coefficients, metadata and trailing data, in as few bytes as
 /// `options` allow. One that is already of that kind, and would not shrink, comes back as it is.
+/// So does one that cannot be rewritten without loss, and [`Optimized::note`] says why.
 ///
 /// # Errors
 /// [`Error::Jpeg`] and [`Error::PictureLimit`] as for [`decode`], and [`Error::Unwritable`].

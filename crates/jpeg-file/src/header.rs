@@ -122,6 +122,12 @@ impl FrameHeader {
         self.units_covering(Sampling::ONE)
     }
 
+    pub(crate) fn has_distinct_labels(&self) -> bool {
+        let mut seen = [false; 256];
+        let mut ids = self.components.iter().map(|component| usize::from(component.id));
+        ids.all(|id| !std::mem::replace(&mut seen[id], true))
+    }
+
     /// The part of a component's plane that is not padding.
     pub(crate) fn visible_size(&self, component: usize) -> (usize, usize) {
         self.units_covering(self.mcu(component))
@@ -196,7 +202,7 @@ impl Segment {
     }
 }
 
-/// What the segments of a file say, with no scan decoded.
+/// What the segments of a file say.
 #[derive(Debug, Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Header {
@@ -210,7 +216,7 @@ pub struct Header {
     pub scans: usize,
     /// MCUs between restart markers in the first scan, or 0 if it has none.
     pub restart_interval: u16,
-    /// The number of bytes after the end of the image.
+    /// The number of bytes after the end-of-image marker, or after the picture if it has none.
     pub trailing_bytes: usize,
 }
 

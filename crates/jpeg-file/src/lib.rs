@@ -25,6 +25,7 @@
 //! # Ok::<(), jpak_jpeg_file::Error>(())
 //! ```
 
+mod end;
 mod error;
 pub mod exact;
 mod frame;
@@ -36,6 +37,7 @@ pub mod pixels;
 mod planes;
 mod read;
 mod scan;
+mod stray;
 mod syntax;
 mod tiff;
 mod transformed;
@@ -45,7 +47,7 @@ pub use error::{Error, Warning};
 pub use header::{Coding, ComponentHeader, FrameHeader, Header, Hierarchy, Process, Segment};
 pub use jpeg::{Frame, Jpeg};
 pub use limits::{Limit, Limits};
-pub use optimize::{OptimizeOptions, Optimized, optimize};
+pub use optimize::{Note, OptimizeOptions, Optimized, optimize};
 pub use planes::Planes;
 pub use read::{FrameReader, Reader, inspect, read};
 pub use transformed::{Transformed, coefficients};

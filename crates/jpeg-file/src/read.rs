@@ -3,11 +3,14 @@
 use crate::frame::FrameDecoder;
 use crate::scan::Kind;
 use crate::scan::Purpose;
+use crate::scan::decoder::ScanDecoder;
+use crate::stray::Stray;
 use crate::syntax::layout::FrameLayout;
 use crate::syntax::walk::Outline;
-use crate::{Error, Frame, Header, Jpeg, Limits, Planes, Segment, Warning};
+use crate::{Error, Frame, Header, Jpeg, Limits, Planes, Segment, Warning, end};
 
-/// Reads the headers of a file, without decoding any scan.
+/// Reads the headers of a file. Scans are decoded only if the markers leave it in doubt where the
+/// picture ends, and then a row at a time.
 ///
 /// # Errors
 /// [`Error::NotJpeg`], [`Error::Malformed`] or [`Error::Unsupported`] if there is no scan to decode.
@@ -20,19 +23,7 @@ pub fn inspect(file: &[u8]) -> Result<Header, Error> {
 /// # Errors
 /// As for [`Reader::new`], and [`Error::Limit`] if the frames together need too much memory.
 pub fn read(file: &[u8], limits: &Limits) -> Result<Jpeg, Error> {
-    let reader = Reader::new(file, limits)?;
-    let headers = &reader.header.frames;
-    limits.check_memory(headers.iter().map(|frame| frame.block_count(frame.mcus().1)).sum())?;
-
-    let (mut frames, mut warning) = (Vec::new(), None);
-    for (index, header) in headers.iter().enumerate() {
-        let (mut rows, mut planes) = (reader.frame(index), Planes::default());
-        rows.next_rows(usize::MAX, &mut planes);
-        warning = warning.max(rows.warning());
-        frames.push(Frame::new(header.clone(), planes));
-    }
-    let Header { hierarchy, metadata, .. } = reader.header;
-    Ok(Jpeg { frames, hierarchy, metadata, warning })
+    Ok(Reader::new(file, limits)?.read_all(limits)?.0)
 }
 
 /// A file whose frames can be read a stripe at a time, whatever their process.
@@ -50,7 +41,7 @@ impl<'a> Reader<'a> {
     /// # Errors
     /// As for [`inspect`], and [`Error::Limit`].
     pub fn new(file: &'a [u8], limits: &Limits) -> Result<Self, Error> {
-        let outline = Outline::new(file, &Limits { nesting: 0, ..limits.clone() })?;
+        let outline = end::outline(file, limits)?;
         let all = &outline.layout.frames;
         let frames: Vec<_> = (0..all.len()).filter(|&index| all[index].has_picture()).collect();
         let scans = || frames.iter().flat_map(|&index| &all[index].scans);
@@ -59,7 +50,7 @@ impl<'a> Reader<'a> {
             frames: frames.iter().map(|&index| all[index].header.clone()).collect(),
             hierarchy: outline.layout.hierarchy.clone(),
             metadata: segments
-                .map(|&(code, payload)| Segment::new(code, payload.to_vec()))
+                .map(|(code, payload)| Segment::new(*code, file[payload.clone()].to_vec()))
                 .collect(),
             scans: scans().count(),
             restart_interval: scans().next().map_or(0, |scan| scan.restart_interval),
@@ -71,6 +62,26 @@ impl<'a> Reader<'a> {
     /// What the headers say.
     pub fn header(&self) -> &Header {
         &self.header
+    }
+
+    pub(crate) fn outline(&self) -> &Outline<'a> {
+        &self.outline
+    }
+
+    /// Reads all frames whole, and counts the bytes of their scans that code nothing.
+    pub(crate) fn read_all(&self, limits: &Limits) -> Result<(Jpeg, Stray), Error> {
+        let Header { frames: headers, hierarchy, metadata, .. } = self.header.clone();
+        limits.check_memory(headers.iter().map(|frame| frame.block_count(frame.mcus().1)).sum())?;
+
+        let (mut frames, mut warning, mut stray) = (Vec::new(), None, Stray::default());
+        for (index, header) in headers.into_iter().enumerate() {
+            let (mut rows, mut planes) = (self.frame(index), Planes::default());
+            rows.next_rows(usize::MAX, &mut planes);
+            warning = warning.max(rows.warning());
+            stray = stray + rows.decoder.scans.iter().map(ScanDecoder::stray).sum();
+            frames.push(Frame::new(header, planes));
+        }
+        Ok((Jpeg { frames, hierarchy, metadata, warning }, stray))
     }
 
     /// Starts at the top of a frame.

@@ -33,14 +33,20 @@ impl<'a> Tiff<'a> {
         self.little_endian(offset).map(u32::from_le_bytes)
     }
 
-    /// A long in this structure's byte order.
-    pub(crate) fn encode(self, value: u32) -> [u8; 4] {
-        if self.big_endian { value.to_be_bytes() } else { value.to_le_bytes() }
+    /// Where the maker note of an EXIF structure starts.
+    pub(crate) fn maker_note(self) -> Option<usize> {
+        const EXIF_DIRECTORY: u16 = 0x8769;
+        const MAKER_NOTE: u16 = 0x927C;
+        let directory = self.entry(EXIF_DIRECTORY)?.value;
+        Some(self.entry_in(directory as usize, MAKER_NOTE)?.value as usize)
     }
 
     /// The entry for `tag` in the first directory.
     pub(crate) fn entry(self, tag: u16) -> Option<Entry> {
-        let directory = self.long(4)? as usize;
+        self.entry_in(self.long(4)? as usize, tag)
+    }
+
+    fn entry_in(self, directory: usize, tag: u16) -> Option<Entry> {
         let entries =
             (0..self.short(directory)?).map(|index| directory + 2 + 12 * usize::from(index));
         let entry = entries.into_iter().find(|&entry| self.short(entry) == Some(tag))?;

@@ -57,6 +57,7 @@ impl Change for Args {
         (options.progressive, options.arithmetic) = (self.progressive, self.arithmetic);
         let optimized = codec::optimize(input, &options, &self.limits.limits()).map_err(explain)?;
         output.write_all(&optimized.file)?;
-        Ok(Vec::from_iter(optimized.warning.map(|warning| warning.to_string())))
+        let warning = optimized.warning.map(|warning| warning.to_string());
+        Ok(warning.into_iter().chain(optimized.note.map(|note| note.to_string())).collect())
     }
 }

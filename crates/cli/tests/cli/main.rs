@@ -5,6 +5,7 @@ mod files;
 mod folders;
 #[cfg(unix)]
 mod mishaps;
+mod optimizing;
 mod pictures;
 mod reports;
 mod sharing;

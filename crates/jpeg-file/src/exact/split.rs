@@ -83,7 +83,8 @@ impl<'a> Splitter<'a> {
         Ok(splitter)
     }
 
-    /// Makes the split keep data that looks like noise as literals, up to the next restart marker.
+    /// Makes the split keep as literals any long run of one byte in a scan, and data that looks
+    /// like noise, up to the next restart marker.
     /// Call it before taking a stripe. See [`Recipe::has_noise`].
     pub fn wary(self) -> Self {
         Self { purpose: Purpose::Wary, ..self }
@@ -135,7 +136,10 @@ impl<'a> Splitter<'a> {
             self.finished.push(FinishedFrame {
                 striping: Striping { rows: decoder.row, stripe_rows, has_edits, endings },
                 consumed: decoder.scans.iter().flat_map(ScanDecoder::consumed).collect(),
-                has_noise: decoder.scans.iter().any(ScanDecoder::has_noise),
+                has_noise: decoder
+                    .scans
+                    .iter()
+                    .any(|scan| scan.has_noise() || scan.may_have_hole()),
             });
             self.decoder = None;
         }
@@ -185,7 +189,8 @@ pub struct Recipe<'a> {
 }
 
 impl Recipe<'_> {
-    /// Whether a progressive or arithmetic scan seemed to lose its place, as after damage.
+    /// Whether a progressive or arithmetic scan seemed to lose its place, as after damage, or a
+    /// scan that went wrong has a long run of one byte.
     ///
     /// It may have found it again, or filled the stripes with noise that costs more to code than
     /// the bytes it came from. So try a [wary](Splitter::wary) split too, and keep the smaller.

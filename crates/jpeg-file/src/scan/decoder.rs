@@ -2,7 +2,8 @@
 
 use super::grid::Grid;
 use super::track::Track;
-use super::{Purpose, Scan, ScanData, Unit, arithmetic, huffman};
+use super::{Purpose, Scan, ScanData, Unit, arithmetic, holes, huffman};
+use crate::stray::Stray;
 use crate::syntax::layout::FrameLayout;
 use crate::{Coding, Warning};
 
@@ -29,7 +30,7 @@ impl<'a> ScanDecoder<'a> {
         let grid = Grid::new(&frame.header, scan);
         let mut track = Track::new(data, grid.steps, purpose);
         let coder = match scan.coding {
-            Coding::Huffman => Coder::Huffman(huffman::Decoder::new(scan, data.bytes).into()),
+            Coding::Huffman => Coder::Huffman(huffman::Decoder::new(scan, &track).into()),
             Coding::Arithmetic => {
                 Coder::Arithmetic(arithmetic::Decoder::new(frame, scan, &mut track).into())
             }
@@ -69,6 +70,19 @@ impl<'a> ScanDecoder<'a> {
 
     pub(crate) fn has_noise(&self) -> bool {
         self.track.has_noise
+    }
+
+    /// Once the scan has no more to give: whether it went wrong, and a hole may be the reason.
+    pub(crate) fn may_have_hole(&self) -> bool {
+        let Track { data, consumed, warning, .. } = &self.track;
+        let is_faulty = warning.is_some() || consumed.is_some_and(|end| end < data.bytes.len());
+        is_faulty && holes::inside(self.track.up_to_hole(0)).next().is_some()
+    }
+
+    /// Once the scan has no more to give: the bytes of its data that code nothing.
+    pub(crate) fn stray(&self) -> Stray {
+        let Track { data, consumed, stray, .. } = &self.track;
+        *stray + Stray::of(&data.bytes[consumed.unwrap_or(0)..])
     }
 
     pub(crate) fn warning(&self) -> Option<Warning> {

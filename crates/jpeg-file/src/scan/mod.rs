@@ -34,6 +34,7 @@ pub(crate) mod edit;
 pub(crate) mod encoder;
 mod grid;
 mod header;
+mod holes;
 mod huffman;
 mod output;
 pub(crate) mod prediction;

@@ -1,14 +1,21 @@
 //! A decoder's place in a scan, and how it finds its way past markers that are not as they
 //! should be. Whatever it decides, it records the edits that restore the bytes passed over.
 
+use std::cell::OnceCell;
+use std::ops::Range;
+
 use super::edit::{Edit, EditWriter};
 use super::grid::Steps;
-use super::{Purpose, ScanData};
+use super::{Purpose, ScanData, holes};
 use crate::Warning;
+use crate::stray::Stray;
 use crate::syntax::marker::{self, Marker, RST0};
 
 /// Noise holds a false marker every 256 bytes, so a stretch this long without one is data.
 const CLEAN_STRETCH: usize = 1024;
+
+/// The code of the false marker that a hole is taken to end in, so that it is passed like one.
+const HOLE: u8 = 1;
 
 #[derive(Debug)]
 pub(super) struct Track<'a> {
@@ -25,6 +32,11 @@ pub(super) struct Track<'a> {
     pub(super) purpose: Purpose,
     /// Whether a unit has looked like noise, in a scan that may never find its place again.
     pub(super) has_noise: bool,
+    /// The bytes before `consumed` that were passed over.
+    pub(super) stray: Stray,
+    holes: Vec<Range<usize>>,
+    /// The restart markers in the data, counted when one is first out of turn.
+    restarts: OnceCell<u64>,
     edits: EditWriter,
     /// The last search: where it began, and what it found.
     searched: (usize, Option<Marker>),
@@ -42,6 +54,9 @@ impl<'a> Track<'a> {
             warning: None,
             purpose,
             has_noise: false,
+            stray: Stray::default(),
+            holes: holes::find(data, purpose),
+            restarts: OnceCell::new(),
             edits: EditWriter::default(),
             searched: (usize::MAX, None),
         }
@@ -99,6 +114,11 @@ impl<'a> Track<'a> {
                 self.keep(position, found.at);
                 Some(found.end())
             }
+            Some(found) if self.follows_loss(position, found) => self.recover(position, false),
+            Some(found) if self.starts_repeat(position, found, expected) => {
+                self.keep(position, found.end());
+                self.recover(found.end(), false)
+            }
             // A restart marker with the wrong number.
             Some(found) if marker::is_restart(found.code) && self.only_fill(position, found) => {
                 self.keep(position, found.end());
@@ -154,6 +174,31 @@ impl<'a> Track<'a> {
         self.steps.marker(gap).filter(|_| believable).map(|_| gap)
     }
 
+    /// Whether `found` is out of turn because intervals are lost. It may only have the wrong number,
+    /// so the marker after it must agree, and the scan must be short of markers.
+    fn follows_loss(&self, position: usize, found: Marker) -> bool {
+        let next = || Marker::find(self.data.bytes, found.end());
+        marker::is_restart(found.code)
+            && self.only_fill(position, found)
+            && self.restart_surplus() < 0
+            && self.gap_of(found, next(), false).is_some()
+    }
+
+    /// Whether `found` is out of turn because an interval comes twice, by the same evidence.
+    fn starts_repeat(&self, position: usize, found: Marker, expected: u8) -> bool {
+        found.code == RST0 + (expected - 1) % 8
+            && self.only_fill(position, found)
+            && self.restart_surplus() > 0
+            && Marker::find(self.data.bytes, found.end()).is_some_and(|next| next.code == expected)
+    }
+
+    /// The restart markers that the data has, less those that it should have.
+    fn restart_surplus(&self) -> i64 {
+        let all = || Marker::all(self.data.bytes, 0).filter(|it| marker::is_restart(it.code));
+        let found = *self.restarts.get_or_init(|| all().count() as u64);
+        found as i64 + 1 - self.steps.total.div_ceil(self.steps.period) as i64
+    }
+
     /// Passes over restart markers that repeat or add to the one just before `position`.
     fn pass_extra_markers(&mut self, position: usize) -> usize {
         let mut end = position;
@@ -170,7 +215,9 @@ impl<'a> Track<'a> {
     /// Records the data from `start` to `end` as it is.
     pub(super) fn keep(&mut self, start: usize, end: usize) {
         if start < end {
-            self.edits.push(self.step, Edit::Bytes(&self.data.bytes[start..end]));
+            let bytes = &self.data.bytes[start..end];
+            self.stray = self.stray + Stray::of(bytes);
+            self.edits.push(self.step, Edit::Bytes(bytes));
         }
     }
 
@@ -191,6 +238,21 @@ impl<'a> Track<'a> {
             let found = Marker::at(bytes, position).or_else(|| Marker::find(bytes, position));
             self.searched = (position, found);
         }
-        self.searched.1
+        match (self.searched.1, self.next_hole(position)) {
+            (found, Some(hole)) if found.is_none_or(|found| hole.start <= found.at) => {
+                Some(Marker { at: hole.end - 2, code: HOLE })
+            }
+            (found, _) => found,
+        }
+    }
+
+    /// The data, as far as it can be decoded from `position` on.
+    pub(super) fn up_to_hole(&self, position: usize) -> &'a [u8] {
+        let bytes = self.data.bytes;
+        self.next_hole(position).map_or(bytes, |hole| &bytes[..hole.start.max(position)])
+    }
+
+    fn next_hole(&self, position: usize) -> Option<&Range<usize>> {
+        self.holes.get(self.holes.partition_point(|hole| hole.end <= position))
     }
 }

@@ -1,7 +1,8 @@
 //! Where the data of a scan ends.
 //!
 //! A damaged stretch is full of false markers, so a marker only ends a scan if what follows it
-//! makes sense. A wrong guess here costs compression, never exactness.
+//! makes sense. That is a guess. In an exact split a wrong one costs compression, never exactness.
+//! Whatever else reads a file has it checked, in [`end`](crate::end).
 
 use super::marker::{self, DHT, DNL, DRI, EOI, EXP, Marker, SOI, SOS};
 
@@ -11,8 +12,16 @@ const LOOKAHEAD: usize = 1 << 16;
 /// This many stuffed bytes with no marker between them do not occur by chance.
 const CONVINCING_STUFFED_BYTES: usize = 8;
 
+/// The markers in scan data, restart markers aside, that were taken for false.
+#[derive(Debug, Clone, Copy, Default)]
+pub(crate) struct Passed {
+    pub(crate) any: bool,
+    /// The first end-of-image marker among them.
+    pub(crate) end_of_image: Option<Marker>,
+}
+
 /// The position of the marker that ends the scan whose data starts at `from`, if there is one.
-pub(super) fn scan_end(file: &[u8], mut from: usize) -> Option<usize> {
+pub(super) fn scan_end(file: &[u8], mut from: usize, passed: &mut Passed) -> Option<usize> {
     loop {
         let found = Marker::find(file, from)?;
         from = found.end();
@@ -21,15 +30,22 @@ pub(super) fn scan_end(file: &[u8], mut from: usize) -> Option<usize> {
                 Some(position) => from = position,
                 None => return Some(found.at),
             }
+            passed.end_of_image.get_or_insert(found);
         } else if starts_image(file, found.at) || starts_segment(file, found) {
             return Some(found.at);
         }
+        passed.any |= !marker::is_restart(found.code);
     }
 }
 
 /// Whether a start-of-image marker and a believable segment stand at `at`.
 pub(super) fn starts_image(file: &[u8], at: usize) -> bool {
-    Marker::at(file, at).is_some_and(|found| found.code == SOI)
+    file.get(at) == Some(&0xff) && resembles_image(file, at)
+}
+
+/// Likewise, whatever the first byte is. Minolta and Sony spoil that of a preview, to hide it.
+pub(crate) fn resembles_image(file: &[u8], at: usize) -> bool {
+    file.get(at + 1) == Some(&SOI)
         && Marker::at(file, at + 2).is_some_and(|next| starts_segment(file, next))
 }
 

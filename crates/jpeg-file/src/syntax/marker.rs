@@ -33,6 +33,11 @@ pub(crate) fn is_metadata(code: u8) -> bool {
     matches!(code, APP0..=0xef | COM)
 }
 
+/// Whether the segment says how a picture is coded.
+pub(crate) fn is_coding(code: u8) -> bool {
+    is_frame(code) || matches!(code, DHT | DAC | SOS..=EXP)
+}
+
 /// Whether a length and a payload follow the marker.
 pub(crate) fn has_payload(code: u8) -> bool {
     matches!(code, SOF0..RST0 | SOS..=COM)
@@ -72,6 +77,11 @@ impl Marker {
             start += 64;
         }
         None
+    }
+
+    /// The markers that start at or after `from`.
+    pub(crate) fn all(bytes: &[u8], from: usize) -> impl Iterator<Item = Self> {
+        std::iter::successors(Self::find(bytes, from), |found| Self::find(bytes, found.end()))
     }
 
     /// The position after the marker's two bytes.

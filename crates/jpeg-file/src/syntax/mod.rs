@@ -1,6 +1,6 @@
 //! Markers and segments: everything in a file but the entropy-coded data.
 
-mod extent;
+pub(crate) mod extent;
 pub(crate) mod frame_header;
 pub(crate) mod layout;
 pub(crate) mod marker;

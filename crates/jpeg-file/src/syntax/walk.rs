@@ -2,10 +2,12 @@
 
 use std::ops::Range;
 
+use super::extent::Passed;
 use super::layout::{FrameLayout, Layout, ScanId};
 use super::marker::{self, EOI, Marker, SOF55, SOI, SOS};
 use super::{Fault, extent};
 use crate::scan::ScanData;
+use crate::stray::Stray;
 use crate::{Error, Limits, Warning};
 
 /// Metadata up to this long, such as a JFIF or Adobe segment, packs better as a segment.
@@ -40,8 +42,9 @@ pub(crate) struct Outline<'a> {
     pub(crate) data: Vec<Vec<ScanData<'a>>>,
     /// Where the outermost image ends.
     pub(crate) end: usize,
-    /// The metadata segments of the outermost image.
-    pub(crate) metadata: Vec<(u8, &'a [u8])>,
+    /// The metadata segments of the outermost image: their markers, and where their payloads are.
+    pub(crate) metadata: Vec<(u8, Range<usize>)>,
+    pub(crate) passed: Passed,
     pub(crate) warning: Option<Warning>,
     /// The first segment of the outermost image that could not be used.
     fault: Option<Error>,
@@ -52,6 +55,11 @@ pub(crate) struct Outline<'a> {
 
 impl<'a> Outline<'a> {
     pub(crate) fn new(file: &'a [u8], limits: &Limits) -> Result<Self, Error> {
+        Self::walk(file, file.len(), limits)?.finish()
+    }
+
+    /// Walks the outermost image, to `end` at most. [`finish`](Self::finish) applies the limits.
+    pub(crate) fn walk(file: &'a [u8], end: usize, limits: &Limits) -> Result<Self, Error> {
         if !file.starts_with(&[0xff, SOI]) {
             return Err(Error::NotJpeg);
         }
@@ -62,22 +70,42 @@ impl<'a> Outline<'a> {
             data: Vec::new(),
             end: 0,
             metadata: Vec::new(),
+            passed: Passed::default(),
             warning: None,
             fault: None,
             blocks: 0,
             limits: limits.clone(),
         };
-        outline.end = outline.walk_image(0..file.len(), 0);
-        outline.check_frames(0, 0)?;
-        outline.search(outline.end..file.len(), 1);
-        if !outline.has_picture(0) {
-            let reason = match outline.data.iter().all(Vec::is_empty) {
+        outline.end = outline.walk_image(0..end, 0);
+        Ok(outline)
+    }
+
+    /// Takes in the JPEGs after the outermost image, and checks that there is a picture.
+    pub(crate) fn finish(mut self) -> Result<Self, Error> {
+        self.check_frames(0, 0)?;
+        self.search(self.end..self.file.len(), 1);
+        if !self.has_picture(0) {
+            let reason = match self.data.iter().all(Vec::is_empty) {
                 true => "the file holds no scan",
                 false => "the height is 0, and no DNL segment gives it",
             };
-            return Err(outline.fault.unwrap_or(Error::Malformed { reason, offset: outline.end }));
+            return Err(self.fault.unwrap_or(Error::Malformed { reason, offset: self.end }));
         }
-        Ok(outline)
+        Ok(self)
+    }
+
+    /// What the outermost image has outside its scans, coding segments and metadata.
+    pub(crate) fn stray(&self) -> Stray {
+        let known = self.items.iter().filter(|item| match item.kind {
+            ItemKind::Open | ItemKind::Close => true,
+            ItemKind::Segment => marker::is_coding(self.file[item.range.start + 1]),
+            ItemKind::Data(id) => self.layout.frames[id.frame].has_picture(),
+        });
+        let metadata = self.metadata.iter().map(|(_, payload)| payload.start - 4..payload.end);
+        let mut known = Vec::from_iter(known.map(|item| item.range.clone()).chain(metadata));
+        known.sort_by_key(|range| range.start);
+        let gaps = known.windows(2).filter_map(|pair| self.file.get(pair[0].end..pair[1].start));
+        gaps.map(Stray::of).sum()
     }
 
     /// Whether the outermost image has its end-of-image marker.
@@ -166,7 +194,7 @@ impl<'a> Outline<'a> {
         let start = found.end() + 2;
         let end = start + payload.len();
         if marker::is_metadata(found.code) {
-            self.metadata.extend((depth == 0).then_some((found.code, payload)));
+            self.metadata.extend((depth == 0).then_some((found.code, start..end)));
             if payload.len() > SHORT_METADATA {
                 self.search(start..end, depth + 1);
                 return end;
@@ -185,7 +213,7 @@ impl<'a> Outline<'a> {
         if found.code != SOS {
             return end;
         }
-        let terminator = extent::scan_end(within, end);
+        let terminator = extent::scan_end(within, end, &mut self.passed);
         let range = end..terminator.unwrap_or(within.len());
         if let Ok(Some(id)) = applied {
             let data = ScanData { bytes: &within[range.clone()], terminated: terminator.is_some() };

@@ -14,9 +14,7 @@ pub(super) fn shape(shape: &Hierarchy) -> Result<(), Error> {
 
 pub(super) fn header(header: &FrameHeader, options: &WriteOptions) -> Result<(), Error> {
     shape(&Hierarchy::of(header))?;
-    let mut seen = [false; 256];
-    let mut ids = header.components.iter().map(|component| usize::from(component.id));
-    require(ids.all(|id| !std::mem::replace(&mut seen[id], true)), "two components share an id")?;
+    require(header.has_distinct_labels(), "two components share an id")?;
     if header.process == Process::Lossless {
         require((2..=16).contains(&header.precision), "a lossless frame needs 2 to 16 bits")?;
         require((1..=7).contains(&options.predictor), "the predictor must be from 1 to 7")?;

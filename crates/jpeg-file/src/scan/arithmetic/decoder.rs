@@ -94,7 +94,8 @@ impl Decoder {
     fn start_word(&mut self, track: &mut Track<'_>, start: Option<usize>) {
         let Some(start) = start else { return };
         let next = track.next_marker(start);
-        let data = &track.data.bytes[start..next.map_or(track.data.bytes.len(), |next| next.at)];
+        let data = track.up_to_hole(start);
+        let data = &data[start..next.map_or(data.len(), |next| next.at.clamp(start, data.len()))];
         let mut bytes = vec![0; data.len() + stuffing::CHUNK];
         let done = stuffing::unstuff(jpak_machine::level(), data, &mut bytes);
         bytes.truncate(done.written);
@@ -111,8 +112,12 @@ impl Decoder {
 
     /// Records how the code word differs from the canonical one for the units decoded from it.
     fn end_word(&mut self, track: &mut Track<'_>) {
-        let Some(encoder) = &mut self.canonical else { return };
-        let (canonical, actual) = (encoder.flush(), self.coder.bytes());
+        let actual = self.coder.bytes();
+        let Some(encoder) = &mut self.canonical else {
+            let unread = actual.get(self.coder.position()..).unwrap_or_default();
+            return track.keep(self.word.1 - stuffing::stuffed_length(unread), self.word.1);
+        };
+        let canonical = encoder.flush();
         encoder.reset();
         let same = canonical.iter().zip(actual).take_while(|(a, b)| a == b).count();
         if same < canonical.len() {

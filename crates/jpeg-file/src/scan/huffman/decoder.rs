@@ -36,12 +36,12 @@ struct Outcome {
 }
 
 impl<'a> Decoder<'a> {
-    pub(in crate::scan) fn new(scan: &Scan, data: &'a [u8]) -> Self {
+    pub(in crate::scan) fn new(scan: &Scan, track: &Track<'a>) -> Self {
         let level = jpak_machine::level();
         Self {
             level,
             units: UnitDecoder::new(scan),
-            source: Source::new(data, level),
+            source: Source::new(track.up_to_hole(0), level),
             predictors: [0; 4],
             run: Run::default(),
             pad: 0xff,
@@ -50,7 +50,7 @@ impl<'a> Decoder<'a> {
     }
 
     /// Records the state, so that the stripe that starts here can be encoded on its own.
-    pub(in crate::scan) fn start_stripe(&mut self, track: &mut Track<'_>) {
+    pub(in crate::scan) fn start_stripe(&mut self, track: &mut Track<'a>) {
         let position = self.source.position;
         self.splice(track, 0, position - position % 8..position);
         if self.pad != 0xff {
@@ -68,7 +68,7 @@ impl<'a> Decoder<'a> {
     }
 
     /// Ends the pending run as the encoder will at the end of a stripe or restart interval.
-    pub(in crate::scan) fn end_run(&mut self, track: &mut Track<'_>) {
+    pub(in crate::scan) fn end_run(&mut self, track: &mut Track<'a>) {
         if self.run.covered > 0 {
             self.record_run(track);
         }
@@ -77,7 +77,7 @@ impl<'a> Decoder<'a> {
 
     pub(in crate::scan) fn decode_row<U: Unit>(
         &mut self,
-        track: &mut Track<'_>,
+        track: &mut Track<'a>,
         grid: &Grid,
         row: usize,
         planes: &mut [&mut [U]],
@@ -93,7 +93,7 @@ impl<'a> Decoder<'a> {
         &mut self,
         simd: S,
         kind: Kind,
-        track: &mut Track<'_>,
+        track: &mut Track<'a>,
         grid: &Grid,
         row: usize,
         planes: &mut [&mut [U]],
@@ -144,7 +144,7 @@ impl<'a> Decoder<'a> {
     #[inline(never)]
     fn examine(
         &mut self,
-        track: &mut Track<'_>,
+        track: &mut Track<'a>,
         part: usize,
         unit: &mut impl Unit,
         outcome: Outcome,
@@ -172,7 +172,7 @@ impl<'a> Decoder<'a> {
             self.source.position = start.next_multiple_of(8);
             self.splice(track, 0, start..self.source.position);
             if let Some(position) = track.recover(self.source.data_position(), !gives_up) {
-                self.source.seek(position);
+                self.source.seek(track.up_to_hole(position), position);
             }
             track.step += 1;
         } else {
@@ -190,7 +190,7 @@ impl<'a> Decoder<'a> {
     }
 
     /// Encodes the unit that ends at bit `end` again, and records from where the file differs.
-    fn respell(&mut self, track: &mut Track<'_>, part: usize, unit: &impl Unit, end: usize) {
+    fn respell(&mut self, track: &mut Track<'a>, part: usize, unit: &impl Unit, end: usize) {
         let (scan, level) = (&self.units.scan, self.level);
         let make = || Box::new((Encoder::new(scan), Output::new(level)));
         let (encoder, output) = &mut **self.canonical.get_or_insert_with(make);
@@ -217,7 +217,7 @@ impl<'a> Decoder<'a> {
 
     /// Crosses the gap, if one is next, and makes ready for the next unit.
     #[inline(never)]
-    fn between_units(&mut self, track: &mut Track<'_>) {
+    fn between_units(&mut self, track: &mut Track<'a>) {
         if track.step == track.next_gap {
             self.end_run(track);
             (self.predictors, self.run) = ([0; 4], Run::default());
@@ -226,14 +226,14 @@ impl<'a> Decoder<'a> {
             } else {
                 self.take_padding(track);
                 if let Some(position) = track.cross_gap(self.source.data_position(), true) {
-                    self.source.seek(position);
+                    self.source.seek(track.up_to_hole(position), position);
                 }
             }
         }
         self.source.top_up();
     }
 
-    fn take_padding(&mut self, track: &mut Track<'_>) {
+    fn take_padding(&mut self, track: &mut Track<'a>) {
         let count = (self.source.position.wrapping_neg() % 8) as u32;
         let found = self.source.bits_at(self.source.position).take(count) as u8;
         self.source.position += count as usize;
@@ -244,14 +244,14 @@ impl<'a> Decoder<'a> {
     }
 
     /// Records where the pending run ends, if there is one.
-    fn record_run(&mut self, track: &mut Track<'_>) {
+    fn record_run(&mut self, track: &mut Track<'a>) {
         if self.run.pending > 0 {
             track.edit(Edit::EndRun(self.run.covered as u16));
         }
     }
 
     /// Records that the last `trim` canonical bits give way to these bits of the source.
-    fn splice(&self, track: &mut Track<'_>, trim: u64, range: std::ops::Range<usize>) {
+    fn splice(&self, track: &mut Track<'a>, trim: u64, range: std::ops::Range<usize>) {
         if trim > 0 || !range.is_empty() {
             let (mut bits, mut copy) = (self.source.bits_at(range.start), BitWriter::new());
             range.clone().for_each(|_| copy.write(bits.take(1) as u32, 1));

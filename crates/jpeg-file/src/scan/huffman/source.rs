@@ -122,9 +122,10 @@ impl<'a> Source<'a> {
         self.landmark.1
     }
 
-    /// Goes on at a position in the data.
-    pub(super) fn seek(&mut self, position: usize) {
+    /// Goes on at a position in `data`, which starts where the old data does.
+    pub(super) fn seek(&mut self, data: &'a [u8], position: usize) {
         if position != self.data_position() {
+            self.data = data;
             (self.position, self.length, self.cursor) = (0, 0, position);
             self.landmark = (0, position);
             self.fill();
