@@ -1,11 +1,14 @@
 //! Private photo sharing.
 
+use std::ffi::CString;
+
 use jpak::codec::Pixels;
 use jpak::share::{
-    self, Crop, Identity, JoinOptions, Joined, KeyPair, Mode, Recipient, SplitOptions, Threshold,
+    self, Crop, Identity, JoinOptions, Joined, KeyPair, Mode, Passphrase, Recipient, SplitOptions,
+    Threshold,
 };
 use pyo3::IntoPyObjectExt;
-use pyo3::exceptions::PyValueError;
+use pyo3::exceptions::{PyUserWarning, PyValueError};
 use pyo3::prelude::*;
 use pyo3::types::PyByteArray;
 
@@ -13,10 +16,36 @@ use crate::coefficients::color_name;
 use crate::error::{Failure, choose};
 use crate::work::{Limits, run};
 
-/// Public or private keys as text, and a passphrase.
-type Keys = (Vec<String>, Option<String>);
+/// The contents of files of public or private keys, and a passphrase.
+type Keys = (Vec<Vec<u8>>, Option<GivenPassphrase>);
 /// Left, top, width and height.
 type Region = (usize, usize, usize, usize);
+
+#[derive(FromPyObject)]
+pub(crate) enum GivenPassphrase {
+    Typed(String),
+    File(Vec<u8>),
+}
+
+/// Reads the passphrase, and warns of what its owner may have overlooked.
+fn passphrase(py: Python<'_>, given: Option<GivenPassphrase>) -> PyResult<Option<Passphrase>> {
+    let passphrase = match given {
+        None => return Ok(None),
+        Some(GivenPassphrase::Typed(text)) => Passphrase::new(&text),
+        Some(GivenPassphrase::File(file)) => Passphrase::read(&file).map_err(raise(py))?,
+    };
+    passphrase.warning().map_or(Ok(()), |warning| warn(py, warning))?;
+    Ok(Some(passphrase))
+}
+
+fn raise(py: Python<'_>) -> impl Fn(share::Error) -> PyErr {
+    move |error| Failure::from(error).raise(py)
+}
+
+/// Points at the line that called the Python wrapper.
+fn warn(py: Python<'_>, warning: &str) -> PyResult<()> {
+    PyErr::warn(py, &py.get_type::<PyUserWarning>(), &CString::new(warning)?, 2)
+}
 
 #[pyfunction]
 pub(crate) fn generate_key(post_quantum: bool) -> (String, String) {
@@ -34,15 +63,18 @@ pub(crate) fn split(
     limits: Limits,
     threads: Option<usize>,
 ) -> PyResult<(Vec<u8>, Vec<u8>, Option<String>)> {
-    let ((keys, passphrase), (mode, threshold)) = (keys, scheme);
+    let ((keys, given), (mode, threshold)) = (keys, scheme);
     let threshold = threshold.map(Threshold::new).transpose();
     let mut options = SplitOptions::default();
     options.mode = choose("mode", &mode, Mode::ALL)?;
     options.threshold = threshold.map_err(|error| PyValueError::new_err(error.to_string()))?;
     (options.detached, options.limits) = (detached, limits.into());
+    let passphrase = passphrase(py, given)?;
+    let recipients = keys.iter().map(|file| Recipient::read(file).map_err(raise(py)));
+    let mut recipients = recipients.collect::<PyResult<Vec<_>>>()?;
+    recipients.iter().flat_map(Recipient::warnings).try_for_each(|warning| warn(py, warning))?;
     let shared = run(py, threads, || {
-        let mut recipients = keys.iter().map(|key| key.parse()).collect::<Result<Vec<_>, _>>()?;
-        recipients.extend(passphrase.as_deref().map(Recipient::passphrase));
+        recipients.extend(passphrase.as_ref().map(Passphrase::recipient).transpose()?);
         share::split(photo, &recipients, &options)
     })?;
     Ok((shared.public, shared.secret, shared.warning.map(|warning| warning.to_string())))
@@ -59,14 +91,15 @@ pub(crate) fn join(
     limits: Limits,
     threads: Option<usize>,
 ) -> PyResult<Py<PyAny>> {
-    let ((public, secret), (keys, passphrase)) = (parts, keys);
+    let ((public, secret), (keys, given)) = (parts, keys);
     let mut options = JoinOptions::default();
     options.crop = crop.map(|(left, top, width, height)| Crop { left, top, width, height });
     (options.exact, options.limits) = (exact, limits.into());
+    let passphrase = passphrase(py, given)?;
     let joined = run(py, threads, || {
-        let parsed = keys.iter().map(|key| Identity::parse(key, || passphrase.clone()));
+        let parsed = keys.iter().map(|file| Identity::read(file, || passphrase.clone()));
         let mut identities = parsed.collect::<Result<Vec<_>, _>>()?;
-        identities.extend(passphrase.as_deref().map(Identity::passphrase));
+        identities.extend(passphrase.as_ref().map(Passphrase::identity).transpose()?);
         share::join(public, secret, &identities, &options)
     })?;
     let picture = match joined {

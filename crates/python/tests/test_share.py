@@ -85,3 +85,40 @@ def test_wrong_arguments(photo):
         jpak.split(photo, KEY.recipient.encode())
     with pytest.raises(jpak.FormatError):
         jpak.split(b"text", KEY.recipient)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be", "latin-1"])
+def test_a_path_names_a_key_file_in_any_usual_encoding(photo, tmp_path, encoding):
+    public, private = tmp_path / "key.pub", tmp_path / "key"
+    public.write_text(f"# José\r  {KEY.recipient}\r", encoding)
+    private.write_text(f"# José\n{KEY.identity}", encoding, newline="\r\n")
+    assert jpak.join(jpak.split(photo, public).public, [private]) == photo
+
+
+def test_each_line_is_a_recipient_and_a_skipped_one_is_named(photo):
+    keys = TESTDATA / "keys"
+    text = "".join((keys / f"{name}.pub").read_text() for name in ["ed25519", "ecdsa", "rsa"])
+    with pytest.warns(UserWarning, match="line 2: .*ecdsa.*skipped") as caught:
+        public = jpak.split(photo, text).public
+    assert caught[0].filename == __file__
+    assert jpak.join(public, keys / "rsa-pkcs8") == photo
+    with pytest.raises(jpak.InvalidKeyError, match="plug-ins are not supported"):
+        jpak.split(photo, "age1yubikey1qqqq")
+
+
+def test_a_passphrase_file_unlocks_an_age_identity(photo, tmp_path):
+    keys, phrase = TESTDATA / "keys", tmp_path / "phrase"
+    phrase.write_text("open sesame\n", "utf-16")
+    public = jpak.split(photo, keys / "age-protected.pub").public
+    assert jpak.join(public, keys / "age-protected", passphrase=phrase) == photo
+
+
+def test_a_secret_whose_passphrase_has_a_byte_order_mark_opens():
+    public = (TESTDATA / "keys/marked-passphrase.jpg").read_bytes()
+    original = (TESTDATA / "coffee-arithmetic.jpg").read_bytes()
+    assert jpak.join(public, passphrase="\ufeffopen sesame") == original
+
+
+def test_a_space_at_the_end_of_a_passphrase_is_warned_of(photo):
+    with pytest.warns(UserWarning, match="space"):
+        jpak.split(photo, passphrase="open sesame ")

@@ -1,12 +1,17 @@
 //! The encryption of the secret, which is an ordinary age file.
 
+use std::borrow::Cow;
 use std::io::{self, BufRead, Read, Write};
 
 use age::{DecryptError, Decryptor, EncryptError, Encryptor};
 
-use super::{Error, Identity, Recipient};
+use super::pem::Block;
+use super::{Error, Identity, Recipient, text};
 
 const AGE_MAGIC: &[u8] = b"age-encryption.org/v1\n";
+const ARMOR_LABEL: &str = "AGE ENCRYPTED FILE";
+/// How far into a file its armour may start. Looking further would cost every wrong file a copy.
+const MAX_PREAMBLE: usize = 4096;
 /// The header's last line is this, a MAC in 43 letters, and a line feed.
 const HEADER_END: &[u8] = b"\n--- ";
 const MAC_LINE: usize = 44;
@@ -32,8 +37,9 @@ pub(super) fn seal(plain: &mut Vec<u8>, recipients: &[Recipient]) -> Result<Vec<
     while !payload_length(plain.len()).is_multiple_of(LENGTH_UNIT) {
         plain.push(0);
     }
-    let recipients = recipients.iter().map(|recipient| &*recipient.0 as &dyn age::Recipient);
-    let encryptor = Encryptor::with_recipients(recipients).map_err(|error| {
+    let keys = recipients.iter().flat_map(|recipient| &recipient.keys);
+    let keys = keys.map(|key| &**key as &dyn age::Recipient);
+    let encryptor = Encryptor::with_recipients(keys).map_err(|error| {
         Error::Key(match error {
             EncryptError::MissingRecipients => "there is no recipient".into(),
             EncryptError::MixedRecipientAndPassphrase
@@ -57,8 +63,30 @@ pub(super) fn seal(plain: &mut Vec<u8>, recipients: &[Recipient]) -> Result<Vec<
     }
 }
 
+/// Whether it starts as an age file does, binary or armoured.
+pub(super) fn is_age(file: &[u8]) -> bool {
+    file.starts_with(AGE_MAGIC) || armor(&file[..file.len().min(MAX_PREAMBLE)]).is_some()
+}
+
+fn armor(file: &[u8]) -> Option<Block> {
+    Block::find(&text::decode(file), |label| label == ARMOR_LABEL)
+}
+
+/// The file without the armour of `age -a`, if it has any.
+fn binary(file: &[u8]) -> Result<Cow<'_, [u8]>, Error> {
+    let is_armored = !file.starts_with(AGE_MAGIC) && is_age(file);
+    match is_armored.then(|| armor(file)).flatten() {
+        None => Ok(file.into()),
+        Some(block) if !block.is_whole => Err(Error::CutSecret),
+        Some(block) => {
+            block.bytes().map(Cow::Owned).ok_or_else(|| Error::altered("its armour is not Base64"))
+        }
+    }
+}
+
 /// Decrypts and authenticates the whole secret. The padding is still on it.
-pub(super) fn open(sealed: &[u8], identities: &[Identity]) -> Result<Vec<u8>, Error> {
+pub(super) fn open(file: &[u8], identities: &[Identity]) -> Result<Vec<u8>, Error> {
+    let sealed = &*binary(file)?;
     let header = header_length(sealed);
     let payload = header.map_or(0, |header| sealed.len() - header);
     let is_whole = payload > 0 && payload.is_multiple_of(LENGTH_UNIT);
@@ -74,25 +102,31 @@ pub(super) fn open(sealed: &[u8], identities: &[Identity]) -> Result<Vec<u8>, Er
         Some(_) if is_age => return Err(Error::altered("its header is too long")),
         _ => return Err(broken("its header is malformed")),
     }
-    let decryptor = Decryptor::new_buffered(HeaderAtOnce { rest: sealed, payload })
-        .map_err(|_| broken("its header is malformed"))?;
-    let is_scrypt = decryptor.is_scrypt();
+    let decryptor = || {
+        Decryptor::new_buffered(HeaderAtOnce { rest: sealed, payload })
+            .map_err(|_| broken("its header is malformed"))
+    };
+    let mut first = Some(decryptor()?);
+    let is_scrypt = first.as_ref().is_some_and(Decryptor::is_scrypt);
     if is_scrypt && !identities.iter().any(|identity| identity.is_passphrase) {
         return Err(Error::NeedsPassphrase);
     }
-    let keys = identities.iter().flat_map(|identity| &identity.keys);
-    let mut reader = decryptor.decrypt(keys.map(|key| &**key as &dyn age::Identity)).map_err(
-        |error| match error {
-            DecryptError::NoMatchingKeys | DecryptError::DecryptionFailed if is_scrypt => {
-                Error::WrongPassphrase
+    let keys = Vec::from_iter(identities.iter().flat_map(|identity| &identity.keys));
+    // age gives up at the first wrong passphrase, so each has a turn of its own.
+    let mut turns = keys.chunks(if is_scrypt { 1 } else { usize::MAX });
+    let mut reader = loop {
+        let wrong = if is_scrypt { Error::WrongPassphrase } else { Error::WrongKey };
+        let keys = turns.next().ok_or(wrong)?.iter().map(|key| &***key as &dyn age::Identity);
+        match first.take().map_or_else(decryptor, Ok)?.decrypt(keys) {
+            Ok(reader) => break reader,
+            Err(DecryptError::NoMatchingKeys) => {}
+            Err(DecryptError::DecryptionFailed) if is_scrypt => {}
+            Err(DecryptError::ExcessiveWork { .. }) => {
+                return Err(Error::altered("its passphrase takes too much work"));
             }
-            DecryptError::NoMatchingKeys => Error::WrongKey,
-            DecryptError::ExcessiveWork { .. } => {
-                Error::altered("its passphrase takes too much work")
-            }
-            _ => broken("its header fails authentication"),
-        },
-    )?;
+            Err(_) => return Err(broken("its header fails authentication")),
+        }
+    };
     let mut plain = Vec::with_capacity(sealed.len());
     reader.read_to_end(&mut plain).map_err(|_| broken("it fails authentication"))?;
     Ok(plain)

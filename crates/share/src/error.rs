@@ -42,7 +42,7 @@ pub enum Error {
     /// The secret needs a passphrase, and none was given.
     #[error("wrong key: the secret was encrypted with a passphrase")]
     NeedsPassphrase,
-    /// The passphrase, of the secret or of an SSH key, is not the right one.
+    /// The passphrase, of the secret or of a protected key, is not the right one.
     #[error("wrong passphrase")]
     WrongPassphrase,
     /// The public part's label says that it goes with another secret.

@@ -23,8 +23,11 @@ mod envelope;
 mod error;
 mod join;
 mod keys;
+mod pem;
 mod secret;
 mod split;
+#[doc(hidden)]
+pub mod text;
 
 use std::fmt;
 
@@ -36,7 +39,7 @@ use jpak_jpeg_core::{Block, Coefficients, Image, Layout};
 use jpak_jpeg_file::{Header, Planes, Process, Reader, Warning};
 pub use jpak_p3::{Crop, Threshold};
 use jpak_stripes::Stage;
-pub use keys::{Identity, KeyPair, Recipient};
+pub use keys::{Identity, KeyPair, Passphrase, Recipient};
 pub use split::{Shared, SplitOptions, split};
 
 /// What the public part holds. In every mode it shows the picture's size, and no metadata.

@@ -3,6 +3,7 @@
 mod dictionaries;
 mod files;
 mod folders;
+mod keys;
 #[cfg(unix)]
 mod mishaps;
 mod optimizing;

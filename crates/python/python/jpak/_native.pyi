@@ -23,7 +23,7 @@ __all__ = [
 
 _Pair: TypeAlias = tuple[int, int]
 _Region: TypeAlias = tuple[int, int, int, int]
-_Keys: TypeAlias = tuple[list[str], str | None]
+_Keys: TypeAlias = tuple[list[bytes], str | bytes | None]
 _Component: TypeAlias = tuple[bytearray, _Pair, list[int], _Pair]
 
 VERSION: str

@@ -2,13 +2,18 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from typing import Literal, NamedTuple
+from os import PathLike
+from pathlib import Path
+from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
 from . import _native
 from ._common import DEFAULT_LIMITS, BytesLike, Limits, as_bytes
+
+_Text: TypeAlias = str | PathLike[str]
+"""A str is the text itself, and a path names a file that holds it."""
 
 
 @dataclass(frozen=True)
@@ -66,9 +71,9 @@ def generate_key(*, post_quantum: bool = False) -> KeyPair:
 
 def split(
     photo: BytesLike,
-    recipients: str | Iterable[str] = (),
+    recipients: _Text | Iterable[_Text] = (),
     *,
-    passphrase: str | None = None,
+    passphrase: _Text | None = None,
     mode: Literal["scrambled", "paper", "sealed"] = "scrambled",
     threshold: int | None = None,
     detached: bool = False,
@@ -79,8 +84,10 @@ def split(
 
     Args:
         photo: The contents of an 8-bit DCT JPEG.
-        recipients: age or SSH public keys. Any one of them can join the photo.
-        passphrase: In place of recipients.
+        recipients: age or SSH public keys, one on each line of a str or of the file at a `Path`.
+            Any one of them can join the photo. An unsupported SSH key among others is skipped,
+            with a `UserWarning`.
+        passphrase: In place of recipients: a str, or the first line of the file at a `Path`.
         mode: What the public part shows. "scrambled" looks like noise, though that is no proof
             that it tells nothing. "paper" survives cropping, but anyone can recover faces and text
             from it. "sealed" is flat grey.
@@ -96,10 +103,10 @@ def split(
 
 def join(
     public: BytesLike,
-    identities: str | Iterable[str] = (),
+    identities: _Text | Iterable[_Text] = (),
     *,
     secret: BytesLike | None = None,
-    passphrase: str | None = None,
+    passphrase: _Text | None = None,
     crop: tuple[int, int, int, int] | None = None,
     exact: bool = False,
     limits: Limits = DEFAULT_LIMITS,
@@ -109,9 +116,9 @@ def join(
 
     Args:
         public: The contents of a JPEG, PNG, BMP or PNM file.
-        identities: The text of age identity files or of SSH private keys.
-        secret: The default is the one inside the public part.
-        passphrase: That of the secret, or of a protected SSH key.
+        identities: age identity files or SSH private keys, each as its text or its `Path`.
+        secret: Binary or armoured. The default is the one inside the public part.
+        passphrase: That of the secret, or of a protected key: a str, or a `Path` as in `split`.
         crop: The `Crop` that a site kept in "paper" mode. It is needed only if the site resized it.
         exact: Whether to raise `JoinError` rather than approximate.
 
@@ -128,12 +135,20 @@ def join(
     return Approximation(pixels, color, profile, Crop(*kept) if kept else None, confirmed, warning)
 
 
-def _keys(keys: str | Iterable[str], passphrase: str | None) -> tuple[list[str], str | None]:
-    texts = [keys] if isinstance(keys, str) else list(keys)
-    if not all(isinstance(text, str) for text in texts):
-        raise TypeError("a key is given as its text, in a str")
+def _keys(
+    keys: _Text | Iterable[_Text], passphrase: _Text | None
+) -> tuple[list[bytes], str | bytes | None]:
+    files = [_file(key) for key in ([keys] if isinstance(keys, str | PathLike) else keys)]
     if passphrase == "":
         raise ValueError("the passphrase is empty")
-    if not texts and passphrase is None:
+    if not files and passphrase is None:
         raise ValueError("a key or a passphrase is needed")
-    return texts, passphrase
+    return files, passphrase if isinstance(passphrase, str | None) else _file(passphrase)
+
+
+def _file(text: _Text) -> bytes:
+    if isinstance(text, str):
+        return text.encode(errors="surrogateescape")
+    if not isinstance(text, PathLike):
+        raise TypeError("a key or a passphrase is given as its text, in a str, or as a Path")
+    return Path(text).read_bytes()

@@ -29,10 +29,9 @@ impl MatrixFile {
 }
 
 fn parse(file: &[u8]) -> Result<Vec<Block>> {
-    ensure!(!matches!(file, [0xff, 0xfe, ..] | [0xfe, 0xff, ..]), "it is UTF-16; save it as UTF-8");
-    let text = String::from_utf8_lossy(file);
+    let text = jpak::share::text::decode(file);
     let mut matrices = Vec::new();
-    for (number, line) in (1u64..).zip(text.trim_start_matches('\u{feff}').lines()) {
+    for (number, line) in (1u64..).zip(text.lines()) {
         let content = line.split('#').next().unwrap_or_default();
         if !content.trim().is_empty() {
             matrices
@@ -76,6 +75,21 @@ mod tests {
     }
 
     #[test]
+    fn any_usual_encoding_and_line_end_will_do() {
+        let text = format!("# d\u{e9}j\u{e0}\r{0}\r{0}\r", line(" "));
+        let marked = format!("\u{feff}{text}");
+        let files: [Vec<u8>; 4] = [
+            text.clone().into(),
+            text.chars().map(|letter| letter as u8).collect(),
+            text.encode_utf16().flat_map(u16::to_be_bytes).collect(),
+            marked.encode_utf16().flat_map(u16::to_le_bytes).collect(),
+        ];
+        for file in files {
+            assert_eq!(parse(&file).unwrap(), [parse_line(&line(" ")).unwrap(); 2]);
+        }
+    }
+
+    #[test]
     fn a_malformed_line_is_named_with_its_fault() {
         let good = line(" ");
         let cases = [
@@ -96,7 +110,6 @@ mod tests {
     fn a_file_of_another_kind_says_so() {
         let error = |file: &[u8]| parse(file).unwrap_err().to_string();
         assert_eq!(error(b"\n# nothing\n"), "it holds no matrix");
-        assert!(error(b"\xff\xfe1\0").contains("UTF-16"));
         assert_eq!(error(b"\xff\xd8\xff"), "line 1 is malformed");
     }
 }

@@ -8,9 +8,9 @@ use anyhow::{Context, Result};
 use clap::ArgGroup;
 use jpak::codec::{self, ColorSpace, EncodeOptions, Quantization, Sampling};
 use jpak::raster::{self, ExportOptions, Format};
-use jpak::share::{self, Approximation, Crop, Identity, JoinOptions, Joined};
+use jpak::share::{self, Approximation, Crop, JoinOptions, Joined};
 
-use super::keys::{self, Passphrase};
+use super::keys::Passphrase;
 use super::{Common, explain, is_jpeg, name, raster_format, read};
 use crate::usage;
 
@@ -71,9 +71,7 @@ pub(crate) fn run(args: &Args) -> Result<ExitCode> {
     let public = read(&args.public, "JPEG, PNG, BMP or PNM file", is_picture, max_bytes)?;
     let secret =
         args.secret.as_deref().map(|path| read(path, "file", |_| true, max_bytes)).transpose()?;
-    let mut identities =
-        args.identity.iter().map(|path| keys::identity(path)).collect::<Result<Vec<_>>>()?;
-    identities.extend(args.passphrase.get(false)?.as_deref().map(Identity::passphrase));
+    let identities = args.passphrase.identities(&args.identity, common)?;
 
     let joined = share::join(&public, secret.as_deref(), &identities, &options).map_err(explain);
     let with_secret = args.secret.as_deref().map(|path| format!(" with {}", name(path)));

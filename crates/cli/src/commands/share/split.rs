@@ -115,9 +115,9 @@ fn recipients(args: &Args) -> Result<Vec<Recipient>> {
         recipients.push(text.parse().with_context(|| format!("recipient {number}{hint}"))?);
     }
     for path in &args.recipients_file {
-        recipients.extend(keys::recipients(path)?);
+        recipients.push(keys::recipients(path, &args.common)?);
     }
-    recipients.extend(args.passphrase.get(true)?.as_deref().map(Recipient::passphrase));
+    recipients.extend(args.passphrase.recipient(&args.common)?);
     Ok(recipients)
 }
 
