@@ -3,7 +3,8 @@
 use jpak_base::Limits;
 use jpak_jpeg_core::Block;
 use jpak_jpeg_file::exact::Splitter;
-use jpak_stripes::{Model, Rebuild, Threads, threads_for};
+use jpak_stripes::literals::Packed;
+use jpak_stripes::{Method, Model, Rebuild, Threads, threads_for};
 
 use crate::container::{Archive, Holding};
 use crate::dictionary::Unpacked;
@@ -31,7 +32,12 @@ pub(crate) fn to_restore(decoder: &Decoder, archive: &Archive) -> Result<u64, Fa
     let limits = decoder.limits();
     let picture = match archive.holding {
         Holding::Stored(_) => 0,
-        _ if archive.literals.inflated_length()? > ORDINARY_LITERALS => limits.picture.memory,
+        Holding::Modelled(model) if archive.literals.inflated_length()? > ORDINARY_LITERALS => {
+            match model.method() {
+                Method::Thesis => limits.picture.memory,
+                _ => ORDINARY_STRIPE,
+            }
+        }
         _ => {
             let recipe = Unpacked::of(archive, decoder.dictionaries())?;
             let count = archive.stripes.len();
@@ -39,7 +45,14 @@ pub(crate) fn to_restore(decoder: &Decoder, archive: &Archive) -> Result<u64, Fa
             stripes(rebuild.largest(), limits, &decoder.pipeline.threads)
         }
     };
-    Ok(archive.original.length.saturating_mul(2).saturating_add(picture))
+    // The file, and what is held back on the way: unpacked literals, and later scans.
+    let length = archive.original.length;
+    let held = match (archive.holding, archive.literals) {
+        (Holding::Stored(_), _) => 0,
+        (_, Packed::Raw(literals)) => length.saturating_sub(literals.len() as u64),
+        _ => length,
+    };
+    Ok(length.saturating_add(held).saturating_add(picture))
 }
 
 /// For stripes of up to this many blocks. Ordinary ones count once, however many threads help.

@@ -1,35 +1,56 @@
 //! Running one command over many inputs, on all cores.
 
+use std::io::{self, IsTerminal};
 use std::panic::{self, AssertUnwindSafe};
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Mutex, OnceLock, PoisonError};
 
-use anyhow::{Context, Result, anyhow};
+use anyhow::{Context, Result};
+use jpak_files::{Budget, Found, Inputs, Share, Source};
 
-use crate::budget::{Budget, Share};
-use crate::input::Source;
-use crate::output::Outputs;
+use crate::explain::refusal;
+use crate::input::WrongKind;
+use crate::kind::Kind;
 use crate::report::{Messages, Outcome, Report, Verb};
-use crate::size;
-use crate::walk::{Found, Inputs};
+use crate::{usage, values};
 
 /// The flags of every command that takes many files.
 #[derive(clap::Args)]
 #[group(skip)]
 pub(crate) struct Batch {
-    #[command(flatten)]
-    pub(crate) inputs: Inputs,
+    /// Files, or folders with -r. `-` or no path reads standard input
+    #[arg(value_name = "PATH")]
+    paths: Vec<PathBuf>,
+    /// Go through folders. Files of other kinds are skipped, and symlinks are not followed
+    #[arg(short, long)]
+    recursive: bool,
     /// How many threads to use [default: one for each core]
     #[arg(short = 'T', long, value_name = "N", value_parser = clap::value_parser!(u16).range(..=1024))]
     threads: Option<u16>,
     /// Start no more files than fit in this much memory together [default: 1G, or 64M a thread]
-    #[arg(long, value_name = "SIZE", value_parser = size::parse, help_heading = "Limits")]
+    #[arg(long, value_name = "SIZE", value_parser = values::size, help_heading = "Limits")]
     memory_budget: Option<u64>,
     #[command(flatten)]
     pub(crate) messages: Messages,
+    #[arg(skip)]
+    inputs: OnceLock<Inputs>,
+}
+
+/// What a run does to the folders that it goes through.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Footprint<'a> {
+    /// Where it writes, if that is not beside the inputs.
+    pub(crate) out_dir: Option<&'a Path>,
+    /// Whether it writes or removes there, and so tidies up after killed runs too.
+    pub(crate) changes_inputs: bool,
 }
 
 impl Batch {
+    pub(crate) fn inputs(&self) -> &Inputs {
+        self.inputs.get_or_init(|| Inputs::new(self.paths.clone(), self.recursive))
+    }
+
     /// The threads that `-T` asks for.
     pub(crate) fn pool(&self) -> Result<rayon::ThreadPool> {
         let builder = rayon::ThreadPoolBuilder::new().num_threads(self.threads.unwrap_or(0).into());
@@ -40,19 +61,21 @@ impl Batch {
     pub(crate) fn run(
         &self,
         verb: Verb,
-        outputs: Option<&Outputs>,
+        footprint: Footprint,
         work: impl Fn(&Source, &mut Share) -> Result<Outcome> + Sync,
     ) -> Result<ExitCode> {
-        self.inputs.check()?;
+        self.check()?;
         let pool = self.pool()?;
         let threads = pool.current_num_threads() as u64;
-        let total = self.memory_budget.unwrap_or((threads << 26).max(1 << 30));
-        let budget = Budget::new((threads > 1 && !self.inputs.is_single()).then_some(total));
+        let budget = Budget::new(self.memory_budget.unwrap_or((threads << 26).max(1 << 30)));
 
-        let out_dir = outputs.and_then(|outputs| outputs.out_dir.as_deref());
-        let writes_beside = outputs.is_some() && out_dir.is_none();
-        let report = Report::new(&self.messages, verb, || self.inputs.search(out_dir).count());
-        let search = Mutex::new(self.inputs.search_tidying(out_dir, writes_beside).fuse());
+        let search = || match footprint.out_dir {
+            Some(folder) => self.inputs().search().avoiding(folder),
+            None => self.inputs().search(),
+        };
+        let report = Report::new(&self.messages, verb, footprint.out_dir, || search().count());
+        let search = if footprint.changes_inputs { search().tidying() } else { search() };
+        let search = Mutex::new(search.fuse());
         let next = || search.lock().unwrap_or_else(PoisonError::into_inner).next();
 
         // One loop on each thread, rather than one task for each file: a thread that waits for
@@ -64,16 +87,38 @@ impl Batch {
             {
                 match found {
                     Found::Source(source) => {
-                        let work = || work(&source, &mut budget.admit(source.size()));
-                        let outcome = panic::catch_unwind(AssertUnwindSafe(work))
-                            .unwrap_or_else(|_| Err(anyhow!("a bug in jpak stopped this file")));
+                        let _span = tracing::info_span!("file", path = ?source.path()).entered();
+                        let outcome = attempt(|| work(&source, &mut budget.admit(source.size())));
                         report.add(source.path(), outcome);
                     }
-                    Found::Special(path) => report.add(&path, Ok(Outcome::OtherKind)),
-                    Found::Unreadable(path, error) => report.add(&path, Err(error)),
+                    Found::Special(path, file_type) => {
+                        report.add(&path, Ok(Outcome::Skipped(Kind::special(file_type), 0)));
+                    }
+                    Found::Failed(path, error) => report.add(&path, Err(error.into())),
+                    _ => {}
                 }
             }
         });
         Ok(report.finish())
     }
+
+    fn check(&self) -> Result<()> {
+        let reads_stdin = self.inputs().reads_stdin();
+        if reads_stdin && self.paths.len() > 1 {
+            return Err(usage("standard input cannot be mixed with other paths"));
+        }
+        if reads_stdin && io::stdin().is_terminal() {
+            return Err(usage("standard input is a terminal; name a file, or pipe one in"));
+        }
+        Ok(())
+    }
+}
+
+fn attempt(work: impl FnOnce() -> Result<Outcome>) -> Result<Outcome> {
+    let outcome = panic::catch_unwind(AssertUnwindSafe(work))
+        .unwrap_or_else(|_| Err(refusal("internal", "a bug in jpak stopped this file")));
+    outcome.or_else(|error| match error.downcast_ref::<WrongKind>() {
+        Some(wrong) if wrong.is_bystander => Ok(Outcome::Skipped(wrong.found.clone(), wrong.bytes)),
+        _ => Err(error),
+    })
 }

@@ -1,20 +1,18 @@
 //! The steps that `compress` and `decompress` share: read, write, and only then remove.
 
-use std::fs::File;
-use std::io::{Read, Write};
+use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context, Result};
 use jpak::FileKind;
+use jpak_files::{Destination, Input, Outputs, Removal, Share, Source, Writing};
 
-use crate::batch::Batch;
-use crate::budget::Share;
-use crate::input::Source;
-use crate::output::{Destination, Outputs};
-use crate::removal::Removal;
+use crate::batch::{Batch, Footprint};
+use crate::explain::refusal;
+use crate::input::{self, kind_of};
+use crate::output::{OutputFlags, Tally};
 use crate::report::{Done, Outcome, Verb};
-use crate::{attributes, pending};
 
 /// A lossless change of one file into another.
 pub(crate) trait Conversion: Sync {
@@ -28,13 +26,17 @@ pub(crate) trait Conversion: Sync {
     fn memory(&self, input: &[u8]) -> u64;
 
     /// The output's path, given the input's.
-    fn rename(&self, path: &Path) -> Result<PathBuf>;
+    fn rename(&self, path: &Path) -> Result<PathBuf, jpak_files::Error>;
 
     /// Writes the output, and returns only once it is known to hold all of the input.
     fn convert(&self, input: &[u8], output: &mut (dyn Write + Send)) -> Result<Done>;
 
-    /// Whether `output` holds what `input` does: by checksum, or by restoring if `thorough`.
-    fn is_done(&self, input: &[u8], output: &[u8], thorough: bool) -> bool;
+    /// Checks by checksum that the `output` at `path` holds what `input` does. Gives the way in
+    /// which it differs from the one that this run would write, if it does.
+    fn compare(&self, input: &[u8], output: &[u8], path: &Path) -> Result<Option<String>>;
+
+    /// Checks the same by restoring.
+    fn verify(&self, input: &[u8], output: &[u8]) -> Result<()>;
 }
 
 /// The flags of a command that converts files.
@@ -42,7 +44,7 @@ pub(crate) trait Conversion: Sync {
 #[group(skip)]
 pub(crate) struct Files {
     #[command(flatten)]
-    outputs: Outputs,
+    outputs: OutputFlags,
     /// Keep the source, which is the default
     #[arg(short, long)]
     keep: bool,
@@ -54,115 +56,118 @@ pub(crate) struct Files {
 }
 
 impl Files {
-    pub(crate) fn run<C: Conversion>(&self, conversion: &C) -> Result<ExitCode> {
-        self.outputs.check(&self.batch)?;
-        let work = |source: &Source, share: &mut Share| self.convert(conversion, source, share);
-        self.batch.run(C::VERB, Some(&self.outputs), work)
+    /// The summary says `on_archives` if archives were left as they are.
+    pub(crate) fn run<C: Conversion>(
+        &self,
+        conversion: &C,
+        on_archives: Option<&'static str>,
+    ) -> Result<ExitCode> {
+        let (outputs, out_dir) =
+            (self.outputs.outputs(&self.batch)?, self.outputs.out_dir.as_deref());
+        let footprint = Footprint { out_dir, changes_inputs: self.rm || out_dir.is_none() };
+        let work =
+            |source: &_, share: &mut Share| self.convert(conversion, &outputs, source, share);
+        self.batch.run(Verb { on_archives, ..C::VERB }, footprint, work)
     }
 
     fn convert<C: Conversion>(
         &self,
         conversion: &C,
+        outputs: &Outputs,
         source: &Source,
         share: &mut Share,
     ) -> Result<Outcome> {
-        let Some(input) = source.read(&[C::FROM], conversion.max_bytes())? else {
-            return Ok(Outcome::OtherKind);
-        };
-        let (bytes, like) = (&input.bytes[..], input.metadata.as_ref());
-        let removal = like.filter(|_| self.rm).map(|metadata| Removal {
-            path: source.path(),
-            bytes,
-            metadata,
-        });
-        removal.iter().try_for_each(Removal::check)?;
-        let removes = removal.is_some();
-        let destination = self.outputs.destination(source, |path| conversion.rename(path))?;
-        let path = destination.path();
-        share.grow(|| conversion.memory(bytes));
+        let input = input::read(source, &[C::FROM], conversion.max_bytes())?;
+        let destination = outputs.destination(source, |path| conversion.rename(path))?;
+        let removes = self.rm && input.metadata().is_some();
+        let removal = removes.then(|| Removal::new(&input, &destination)).transpose()?;
+        share.grow(conversion.memory(input.bytes()))?;
 
-        let outcome = match destination {
+        let (path, name) = (destination.path(), destination.path().display());
+        match destination.exists().then(|| kind_of(path)) {
             // It may be an input of this run too, which another thread is about to remove.
-            Destination::File { exists: true, .. }
-                if !self.batch.inputs.is_single() && kind_of(path) == Some(C::FROM) =>
-            {
-                bail!("{} is itself a {}, so it is not overwritten", path.display(), C::FROM)
-            }
+            Some(Some(kind)) if kind == C::FROM && !self.batch.inputs().is_single() => Err(
+                refusal("exists", format!("{name} is itself a {kind}, so it is not overwritten")),
+            ),
             // Even with -f: what a run with --rm left may be the only copy of another photo.
-            Destination::File { exists: true, .. }
-                if removes || source.is_in_folder() && !self.outputs.overwrites() =>
-            {
-                resume(conversion, bytes, path, removes)?;
-                Outcome::AlreadyDone
+            Some(_) if removes || source.is_in_folder() && !self.outputs.force => {
+                resume(conversion, &input, &destination, removal)
             }
-            Destination::File { exists: true, .. }
-                if kind_of(path) == Some(FileKind::Dictionary) =>
-            {
-                bail!("{} is a dictionary, and archives may need it", path.display())
+            Some(Some(FileKind::Dictionary)) => {
+                Err(refusal("exists", format!("{name} is a dictionary, and archives may need it")))
             }
-            Destination::Stdout | Destination::Special(_) if removes => {
-                bail!("--rm needs the output to be a file")
-            }
-            _ => {
-                let fill = |output: &mut (dyn Write + Send)| conversion.convert(bytes, output);
-                let adorn = |file: &File| {
-                    like.inspect(|_| attributes::copy_extended(source.path(), file));
-                };
-                let mut done = self.outputs.write_with(&destination, like, removes, fill, adorn)?;
-                ensure!(
-                    !removes || conversion.is_done(bytes, &read_output(conversion, path)?, false),
-                    "{} does not read back as it was written, so the source was not removed",
-                    path.display()
-                );
-                done.warnings.extend(removal.as_ref().and_then(Removal::warning));
-                Outcome::Done(Done { output: Some(path.to_owned()), ..done })
-            }
+            _ => self.write(conversion, &input, &destination, removal),
+        }
+    }
+
+    fn write(
+        &self,
+        conversion: &impl Conversion,
+        input: &Input,
+        destination: &Destination,
+        removal: Option<Removal>,
+    ) -> Result<Outcome> {
+        let path = destination.path();
+        let fill = |output: &mut (dyn Write + Send)| -> Result<Done> {
+            let mut output = Tally::new(output);
+            let mut done = conversion.convert(input.bytes(), &mut output)?;
+            done.warnings.extend(output.misnamed(self.outputs.output.as_deref()));
+            Ok(Done { output: Some(path.to_owned()), ..done })
         };
-        let Some(removal) = removal else { return Ok(outcome) };
-        removal.run(path, if C::FROM == FileKind::Archive { source.path() } else { path })?;
-        Ok(Outcome::Removed(Box::new(outcome)))
+        let Some(mut removal) = removal else {
+            let writing = Writing::default().like(input).with_tags();
+            return destination.write(writing, fill).map(Outcome::Done);
+        };
+        let mut done = removal.write(fill)?;
+        if removal.has_other_names() {
+            done.warnings
+                .push("it has other hard links, so removing this one frees no space".into());
+        }
+        removal.run(max_output(conversion), |output| {
+            conversion.compare(input.bytes(), output, path).map_err(|_| {
+                let message = "does not read back as it was written, so the source was not removed";
+                refusal("io", format!("{} {message}", path.display()))
+            })
+        })?;
+        Ok(Outcome::Removed(Box::new(Outcome::Done(done))))
     }
 }
 
 /// Accepts the output of an earlier run if it holds the input. Before a removal, it must pass
 /// all that a new output would.
-fn resume(conversion: &impl Conversion, input: &[u8], path: &Path, removes: bool) -> Result<()> {
-    let name = path.display();
-    let output = read_output(conversion, path)?;
-    // Cameras reuse names, so the output may be the only copy of another photo.
-    ensure!(
-        conversion.is_done(input, &output, false),
-        "{name} already exists, and is damaged or holds something else; \
-         rename one of the two to keep both"
-    );
-    ensure!(
-        !removes || conversion.is_done(input, &output, true),
-        "{name} matches by checksum, but the archive could not be restored to make sure; \
-         give the same -D and limits as when it was made"
-    );
-    if removes {
-        // Windows syncs only through a handle that may write.
-        let file = File::options().read(true).write(cfg!(windows)).open(path);
-        file.and_then(|file| file.sync_all())
-            .and_then(|()| pending::sync_folders(path))
-            .with_context(|| format!("cannot sync {name}"))?;
-    }
-    // Tidying up is no reason to fail: the folder may be read-only by now.
-    pending::remove_leftover(path).ok();
-    Ok(())
-}
-
-/// Leaves unread a file that is far too large to be an output.
-fn read_output(conversion: &impl Conversion, path: &Path) -> Result<Vec<u8>> {
-    let read = || {
-        let is_plausible = path.metadata()?.len() / 2 <= conversion.max_bytes();
-        if is_plausible { std::fs::read(path) } else { Ok(Vec::new()) }
+fn resume(
+    conversion: &impl Conversion,
+    input: &Input,
+    destination: &Destination,
+    removal: Option<Removal>,
+) -> Result<Outcome> {
+    let (bytes, path) = (input.bytes(), destination.path());
+    destination.tidy();
+    let Some(removal) = removal else {
+        let output = destination.read(max_output(conversion))?;
+        return conversion.compare(bytes, output.bytes(), path).map(Outcome::AlreadyDone);
     };
-    read().with_context(|| format!("cannot read {}", path.display()))
+    let difference = removal.run(max_output(conversion), |output| {
+        let difference = conversion.compare(bytes, output, path)?;
+        let unsure = || format!("{} matches by checksum, but that is not enough", path.display());
+        conversion.verify(bytes, output).with_context(unsure).map(|()| difference)
+    })?;
+    Ok(Outcome::Removed(Box::new(Outcome::AlreadyDone(difference))))
 }
 
-pub(crate) fn kind_of(path: &Path) -> Option<FileKind> {
-    let mut start = Vec::new();
-    File::open(path).and_then(|file| file.take(16).read_to_end(&mut start)).ok()?;
-    FileKind::of(&start)
+/// An archive can be a little longer than its original.
+fn max_output(conversion: &impl Conversion) -> u64 {
+    let mut limits = jpak::Limits::default();
+    limits.bytes = conversion.max_bytes();
+    limits.archive_bytes()
+}
+
+/// The error for an output that exists and `is` not the input's. Cameras reuse names, so it may be
+/// the only copy of another photo.
+pub(crate) fn clash(path: &Path, is: &str) -> anyhow::Error {
+    let name = path.display();
+    refusal(
+        "exists",
+        format!("{name} already exists, and {is}; rename one of the two to keep both"),
+    )
 }

@@ -1,21 +1,20 @@
-//! The `jpak` command: flags, files, progress and messages around the `jpak` library.
+//! The `jpak` command: flags, progress and messages around the `jpak` and `jpak-files` libraries.
 
-mod attributes;
 mod batch;
-mod budget;
 mod commands;
 mod convert;
+mod explain;
 mod input;
 mod interrupt;
+mod kind;
+mod log;
 mod one_way;
 mod output;
-mod pending;
-mod removal;
 mod report;
-mod size;
-mod tree;
-mod walk;
+mod terminal;
+mod values;
 
+use std::ffi::OsString;
 use std::process::ExitCode;
 
 use clap::error::ErrorKind;
@@ -69,9 +68,35 @@ fn usage(message: &str) -> anyhow::Error {
     clap::Error::raw(ErrorKind::ArgumentConflict, message).into()
 }
 
+/// The flags as they are parsed. Manual pages and completions also have those that help leaves out.
+fn definition() -> clap::Command {
+    Command::command()
+        .mut_subcommands(|command| {
+            command.mut_args(|flag| {
+                let takes_values = flag.get_action().takes_values();
+                flag.ignore_case(takes_values)
+            })
+        })
+        .mut_subcommand("compress", commands::hide_settings)
+}
+
+/// Parses the command line, or ends the process with help or an error.
+fn parse(definition: &mut clap::Command) -> clap::ArgMatches {
+    #[cfg(not(windows))]
+    let args = Vec::from_iter(std::env::args_os());
+    #[cfg(windows)]
+    let args = Vec::from_iter(wild::args_os());
+    definition.try_get_matches_from_mut(&args).unwrap_or_else(|error| {
+        // The error quotes an argument, which may be any file's name.
+        let escape = |arg: &OsString| terminal::escape(&arg.to_string_lossy());
+        definition.try_get_matches_from_mut(args.iter().map(escape)).err().unwrap_or(error).exit()
+    })
+}
+
 fn main() -> ExitCode {
-    let mut definition = Command::command();
-    let matches = definition.get_matches_mut();
+    let mut definition = definition();
+    let matches = parse(&mut definition);
+    log::start();
     let result = Command::from_arg_matches(&matches).map_err(Into::into).and_then(run);
     match result.map_err(anyhow::Error::downcast::<clap::Error>) {
         Ok(status) => status,
@@ -81,7 +106,7 @@ fn main() -> ExitCode {
             usage.format(&mut command).exit()
         }
         Err(Err(error)) => {
-            report::print_error(&error);
+            explain::print(&error);
             ExitCode::FAILURE
         }
     }

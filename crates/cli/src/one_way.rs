@@ -1,24 +1,24 @@
 //! The steps that `encode`, `decode` and `optimize` share. The source cannot be had back from
 //! their output, so they never remove it.
 
-use std::io::{self, Write};
+use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-use anyhow::{Result, bail};
+use anyhow::Result;
+use jpak_files::{Input, Outputs, Share, Source, Writing};
 
-use crate::batch::Batch;
-use crate::budget::Share;
-use crate::input::{Input, Source, holds};
-use crate::output::{Destination, Outputs};
+use crate::batch::{Batch, Footprint};
+use crate::explain::refusal;
+use crate::output::{OutputFlags, Tally};
 use crate::report::{Done, Outcome, Verb};
 
 /// A change of one picture file into another.
 pub(crate) trait Change: Sync {
     const VERB: Verb;
 
-    /// As [`Source::read`].
-    fn read(&self, source: &Source) -> Result<Option<Input>>;
+    /// As [`crate::input::read`].
+    fn read(&self, source: &Source) -> Result<Input>;
 
     /// The output's path, given the input's.
     fn rename(&self, path: &Path) -> PathBuf;
@@ -32,7 +32,7 @@ pub(crate) trait Change: Sync {
 #[group(skip)]
 pub(crate) struct Pictures {
     #[command(flatten)]
-    pub(crate) outputs: Outputs,
+    pub(crate) outputs: OutputFlags,
     /// Keep the source, as this command always does
     #[arg(short, long, hide = true)]
     keep: bool,
@@ -42,61 +42,56 @@ pub(crate) struct Pictures {
 
 impl Pictures {
     pub(crate) fn run<C: Change>(&self, change: &C) -> Result<ExitCode> {
-        self.outputs.check(&self.batch)?;
-        let work = |source: &Source, share: &mut Share| self.change(change, source, share);
-        self.batch.run(C::VERB, Some(&self.outputs), work)
+        let (outputs, out_dir) =
+            (self.outputs.outputs(&self.batch)?, self.outputs.out_dir.as_deref());
+        let work = |source: &_, share: &mut Share| self.change(change, &outputs, source, share);
+        self.batch.run(C::VERB, Footprint { out_dir, changes_inputs: out_dir.is_none() }, work)
     }
 
-    fn change(&self, change: &impl Change, source: &Source, share: &mut Share) -> Result<Outcome> {
-        let Some(input) = change.read(source)? else { return Ok(Outcome::OtherKind) };
-        share.grow(|| memory(&input.bytes));
-        let destination = self.outputs.destination(source, |path| Ok(change.rename(path)))?;
-        if let Destination::File { path, exists: true } = &destination
-            && self.batch.inputs.names(path)
-        {
-            bail!("the output {} is another of the inputs", path.display());
+    fn change(
+        &self,
+        change: &impl Change,
+        outputs: &Outputs,
+        source: &Source,
+        share: &mut Share,
+    ) -> Result<Outcome> {
+        let input = change.read(source)?;
+        make_room(input.bytes(), share)?;
+        let destination = outputs.destination(source, |path| Ok(change.rename(path)))?;
+        let path = destination.path();
+        if destination.exists() && self.batch.inputs().names(path) {
+            let message = format!("the output {} is another of the inputs", path.display());
+            return Err(refusal("exists", message));
         }
-        if let Destination::File { path, exists: true } = &destination
-            && source.is_in_folder()
-            && !self.outputs.overwrites()
-        {
+        if destination.exists() && source.is_in_folder() && !self.outputs.force {
             let mut output = Vec::new();
-            change.apply(&input.bytes, &mut output)?;
-            if holds(path, &output).unwrap_or(false) {
-                return Ok(Outcome::AlreadyDone);
+            change.apply(input.bytes(), &mut output)?;
+            if destination.holds(&output) {
+                return Ok(Outcome::AlreadyDone(None));
             }
         }
         // A private photo stays as private as it was.
-        let like = input.metadata.as_ref();
-        let done = self.outputs.write(&destination, like, false, |output| {
-            let mut counted = Counted { output, bytes: 0 };
-            let warnings = change.apply(&input.bytes, &mut counted)?;
-            Ok(Done { warnings, ..Done::new(&input.bytes, counted.bytes, Default::default()) })
-        })?;
-        Ok(Outcome::Done(Done { output: Some(destination.path().to_owned()), ..done }))
+        destination.write(Writing::default().like(&input), |output| {
+            let mut output = Tally::new(output);
+            let mut warnings = change.apply(input.bytes(), &mut output)?;
+            warnings.extend(output.misnamed(self.outputs.output.as_deref()));
+            let done = Done::new(input.bytes(), output.bytes);
+            Ok(Outcome::Done(Done { output: Some(path.to_owned()), warnings, ..done }))
+        })
     }
 }
 
-/// About what it takes to hold a whole picture twice over. Only a JPEG's size is looked up; other
-/// files are taken to be compressed as photos usually are.
-fn memory(input: &[u8]) -> u64 {
-    let samples = jpak::JpegInfo::read(input).map_or(16 * input.len() as u64, |info| {
-        u64::from(info.width) * u64::from(info.height) * info.sampling.len() as u64
-    });
-    2 * (samples + input.len() as u64)
-}
-
-struct Counted<W> {
-    output: W,
-    bytes: u64,
-}
-
-impl<W: Write> Write for Counted<W> {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.output.write(bytes).inspect(|&count| self.bytes += count as u64)
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        self.output.flush()
+/// Waits for the memory to hold a whole picture twice over. Only a JPEG's size is looked up. Other
+/// files are taken to be compressed as photos usually are, and none is refused on that guess.
+fn make_room(input: &[u8], share: &mut Share) -> Result<()> {
+    let need = |samples: u64| 2 * (samples + input.len() as u64);
+    match jpak::JpegInfo::read(input) {
+        Ok(info) => {
+            let pixels = u64::from(info.width) * u64::from(info.height);
+            // A picture beyond the limits is refused for that reason, before it takes any.
+            let most = jpak::Limits::default().picture.memory;
+            Ok(share.grow(need(pixels * info.sampling.len() as u64).min(most))?)
+        }
+        Err(_) => share.grow(need(16 * input.len() as u64)).or(Ok(())),
     }
 }

@@ -29,7 +29,9 @@ pub fn compress(parts: &[&[u8]]) -> Option<Vec<u8>> {
     if length < TINY || (length > LARGE && estimate_by_sample(parts, 256) > length - length / 50) {
         return None;
     }
-    Some(brotli(parts)).filter(|payload| payload.len() < length)
+    let mut payload = brotli(parts);
+    payload.shrink_to_fit();
+    Some(payload).filter(|payload| payload.len() < length)
 }
 
 /// As [`compress`], for the literals of an archive. The edits of a badly damaged scan can outgrow
@@ -89,7 +91,8 @@ fn brotli(parts: &[&[u8]]) -> Vec<u8> {
         size_hint: length,
         ..Default::default()
     };
-    let mut payload = Vec::new();
+    // Untouched room costs nothing, while growing by doubles would claim up to twice as much.
+    let mut payload = Vec::with_capacity(length + length / 256 + TINY);
     write_varint(&mut payload, length as u64);
     let mut encoder = brotli::CompressorWriter::with_params(payload, BUFFER, &params);
     for part in parts {
@@ -133,10 +136,10 @@ impl<'a> Packed<'a> {
         if let Self::Raw(bytes) = self {
             return Ok(Cow::Borrowed(bytes));
         }
-        // The buffer grows with what is really decoded, whatever length is declared.
-        let mut bytes = Vec::with_capacity(self.inflated_length()?.min(SMALL as u64) as usize);
-        self.unpack_to(&mut bytes, limit.min(isize::MAX as u64))?;
-        Ok(Cow::Owned(bytes))
+        let declared = usize::try_from(self.inflated_length()?).unwrap_or(usize::MAX);
+        let mut buffer = Growing { bytes: Vec::with_capacity(declared.min(SMALL)), declared };
+        self.unpack_to(&mut buffer, limit.min(isize::MAX as u64))?;
+        Ok(Cow::Owned(buffer.bytes))
     }
 
     /// As [`Self::unpack`], a piece at a time.
@@ -160,6 +163,27 @@ impl<'a> Packed<'a> {
             Ok(count) if count == length => Ok(()),
             _ => Err(Damage::Malformed("its literal bytes do not decode")),
         }
+    }
+}
+
+/// A buffer that grows with what is really decoded, but not ahead of the length that is declared.
+struct Growing {
+    bytes: Vec<u8>,
+    declared: usize,
+}
+
+impl Write for Growing {
+    fn write(&mut self, more: &[u8]) -> io::Result<usize> {
+        let Self { bytes, declared } = self;
+        if bytes.spare_capacity_mut().len() < more.len() {
+            let ahead = bytes.len().min(declared.saturating_sub(bytes.len()));
+            bytes.reserve_exact(ahead.max(more.len()));
+        }
+        bytes.write(more)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
     }
 }
 

@@ -5,16 +5,17 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use anyhow::Result;
-use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::builder::TypedValueParser;
 use jpak::raster::{self, ExportOptions, Format, Loss};
-use jpak::{Dictionary, FileKind, Limits, codec};
+use jpak::{Decoder, FileKind};
+use jpak_files::{Input, Source};
 
+use super::LimitFlags;
 use super::dictionary::DictionaryFile;
-use super::{LimitFlags, explain};
-use crate::input::{Input, Source, has_extension};
+use crate::kind::has_extension;
 use crate::one_way::{Change, Pictures};
 use crate::report::Verb;
-use crate::usage;
+use crate::{input, usage, values};
 
 #[derive(clap::Args)]
 pub(crate) struct Args {
@@ -36,8 +37,7 @@ pub(crate) struct Args {
 }
 
 fn formats() -> impl TypedValueParser<Value = Format> {
-    PossibleValuesParser::new(Format::ALL.iter().map(|format| format.extension()))
-        .try_map(|name| Format::from_extension(&name).ok_or("there is no such format"))
+    values::choice(Format::ALL.iter().map(|&format| (format.extension(), format)))
 }
 
 pub(crate) fn run(args: &Args) -> Result<ExitCode> {
@@ -51,24 +51,20 @@ pub(crate) fn run(args: &Args) -> Result<ExitCode> {
     };
     let mut options = ExportOptions::new(format);
     (options.srgb, options.as_stored) = (args.srgb, args.as_stored);
-    args.pictures.run(&Decode {
-        options,
-        limits: args.limits.limits(),
-        dictionary: args.dictionary.load()?,
-    })
+    args.pictures.run(&Decode { options, decoder: args.dictionary.decoder(&args.limits)? })
 }
 
 struct Decode {
     options: ExportOptions,
-    limits: Limits,
-    dictionary: Option<Dictionary>,
+    decoder: Decoder,
 }
 
 impl Change for Decode {
-    const VERB: Verb = Verb { past: "decoded", shows_saving: false };
+    const VERB: Verb = Verb::new("decoded", "JPEG or jpak archive");
 
-    fn read(&self, source: &Source) -> Result<Option<Input>> {
-        source.read(&[FileKind::Jpeg, FileKind::Archive], self.limits.archive_bytes())
+    fn read(&self, source: &Source) -> Result<Input> {
+        let max_bytes = self.decoder.limits().archive_bytes();
+        input::read(source, &[FileKind::Jpeg, FileKind::Archive], max_bytes)
     }
 
     fn rename(&self, path: &Path) -> PathBuf {
@@ -77,14 +73,9 @@ impl Change for Decode {
     }
 
     fn apply(&self, input: &[u8], output: &mut dyn Write) -> Result<Vec<String>> {
-        let dictionary =
-            self.dictionary.as_ref().filter(|_| FileKind::of(input) == Some(FileKind::Archive));
-        let restored =
-            dictionary.map(|it| it.decompress(input, &self.limits)).transpose().map_err(explain)?;
-        let decoded =
-            codec::decode(restored.as_deref().unwrap_or(input), &self.limits).map_err(explain)?;
+        let decoded = self.decoder.pixels(input)?;
         let mut warnings = Vec::from_iter(decoded.warning.map(|warning| warning.to_string()));
-        let losses = raster::export(decoded, &self.options, output).map_err(explain)?;
+        let losses = raster::export(decoded, &self.options, output)?;
         warnings.extend(losses.iter().map(|loss| match loss {
             Loss::Profile => format!("{loss}; PNG keeps it, and --srgb applies it"),
             Loss::Precision => format!("{loss}; PNG and PNM keep them all"),

@@ -4,13 +4,13 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-use anyhow::{Result, ensure};
-use jpak::{Dictionary, FileKind, Limits};
+use anyhow::Result;
+use jpak::{ArchiveInfo, Decoder, FileKind};
 
+use super::LimitFlags;
 use super::dictionary::DictionaryFile;
-use super::{LimitFlags, explain, holds};
-use crate::convert::{Conversion, Files};
-use crate::input::{EXTENSION, has_extension};
+use crate::convert::{Conversion, Files, clash};
+use crate::kind::{EXTENSION, has_extension};
 use crate::report::{Done, Verb};
 
 #[derive(clap::Args)]
@@ -24,40 +24,40 @@ pub(crate) struct Args {
 }
 
 pub(crate) fn run(args: &Args) -> Result<ExitCode> {
-    args.files.run(&Decompress(args.limits.limits(), args.dictionary.load()?))
+    args.files.run(&args.dictionary.decoder(&args.limits)?, None)
 }
 
-pub(super) struct Decompress(pub(super) Limits, pub(super) Option<Dictionary>);
-
-impl Conversion for Decompress {
+impl Conversion for Decoder {
     const FROM: FileKind = FileKind::Archive;
-    const VERB: Verb = Verb { past: "restored", shows_saving: false };
+    const VERB: Verb = Verb::new("restored", "jpak archive");
 
     fn max_bytes(&self) -> u64 {
-        self.0.archive_bytes()
+        self.limits().archive_bytes()
     }
 
     fn memory(&self, archive: &[u8]) -> u64 {
-        match &self.1 {
-            Some(dictionary) => dictionary.memory_to_restore(archive, &self.0),
-            None => jpak::memory::to_restore(archive, &self.0),
-        }
+        // The original is written as it comes, and is read back only when the rest has been freed.
+        let original = ArchiveInfo::read(archive).map_or(0, |info| info.original_bytes);
+        Decoder::memory(self, archive).saturating_sub(original)
     }
 
-    fn rename(&self, path: &Path) -> Result<PathBuf> {
-        ensure!(has_extension(path), "its name does not end in .{EXTENSION}; -o names the output");
-        Ok(path.with_extension(""))
+    fn rename(&self, path: &Path) -> Result<PathBuf, jpak_files::Error> {
+        let original = has_extension(path).then(|| path.with_extension(""));
+        original.ok_or(jpak_files::Error::LacksExtension(EXTENSION))
     }
 
     fn convert(&self, archive: &[u8], output: &mut (dyn Write + Send)) -> Result<Done> {
-        let length = match &self.1 {
-            Some(dictionary) => dictionary.decompress_to(archive, output, &self.0),
-            None => jpak::decompress_to(archive, output, &self.0),
-        };
-        Ok(Done::new(archive, length.map_err(explain)?, Default::default()))
+        Ok(Done::new(archive, self.decompress_to(archive, output)?))
     }
 
-    fn is_done(&self, archive: &[u8], original: &[u8], thorough: bool) -> bool {
-        holds(archive, original, self.1.as_ref(), &self.0, thorough)
+    fn compare(&self, archive: &[u8], original: &[u8], path: &Path) -> Result<Option<String>> {
+        match ArchiveInfo::read(archive)?.is_archive_of(original) {
+            true => Ok(None),
+            false => Err(clash(path, "is not the file that this archive holds")),
+        }
+    }
+
+    fn verify(&self, archive: &[u8], original: &[u8]) -> Result<()> {
+        Ok(Decoder::verify(self, archive, original)?)
     }
 }

@@ -4,9 +4,11 @@ use std::path::PathBuf;
 
 use anyhow::{Context, Result, ensure};
 use jpak::thesis::{Masks, Portion, Settings};
-use jpak::{Dictionary, FileKind};
+use jpak::{Decoder, Dictionary, FileKind};
+use jpak_files::Source;
 
-use crate::input::Source;
+use super::LimitFlags;
+use crate::input;
 
 /// The `-D` flag.
 #[derive(clap::Args)]
@@ -23,11 +25,28 @@ impl DictionaryFile {
         let load = || {
             let source = Source::Named(path.clone());
             ensure!(source.size() <= Dictionary::MAX_BYTES, "too large to be a dictionary");
-            let input = source.read(&[FileKind::Dictionary], Dictionary::MAX_BYTES)?;
-            Ok(Dictionary::from_bytes(&input.map(|input| input.bytes).unwrap_or_default())?)
+            let input = input::read(&source, &[FileKind::Dictionary], Dictionary::MAX_BYTES)?;
+            Ok(Dictionary::from_bytes(input.bytes())?)
         };
         load().map(Some).with_context(|| path.display().to_string())
     }
+
+    pub(super) fn decoder(&self, limits: &LimitFlags) -> Result<Decoder> {
+        Ok(Decoder::new(limits.limits()).with_dictionaries(self.load()?))
+    }
+}
+
+const SETTINGS: &str = "Settings of the whole-block dictionary";
+
+/// Leaves the research flags out of a command's help.
+pub(crate) fn hide_settings(command: clap::Command) -> clap::Command {
+    let hide = |flag: clap::Arg| match flag.get_help_heading() {
+        Some(SETTINGS) => flag.hide(true),
+        _ => flag,
+    };
+    let note =
+        "`jpak man compress` also has the flags of the whole-block dictionary, for research.";
+    command.mut_args(hide).after_help(note)
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
@@ -39,7 +58,7 @@ pub(super) enum Preset {
 }
 
 #[derive(clap::Args)]
-#[command(next_help_heading = "Settings of the whole-block dictionary")]
+#[command(next_help_heading = SETTINGS)]
 pub(super) struct SettingFlags {
     /// The settings to start from. In `compress`, this or any flag below selects the whole-block
     /// dictionary [default: thesis]

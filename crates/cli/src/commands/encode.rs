@@ -5,16 +5,16 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use anyhow::Result;
-use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::builder::{PossibleValue, TypedValueParser};
 use clap::value_parser;
 use jpak::codec::{self, Coding, EncodeOptions, Process, Quantization, Sampling};
 use jpak::raster::{self, Format};
+use jpak_files::{Input, Source};
 
-use super::{LimitFlags, explain};
-use crate::input::{Input, Source};
+use super::LimitFlags;
 use crate::one_way::{Change, Pictures};
 use crate::report::Verb;
-use crate::usage;
+use crate::{input, usage, values};
 
 #[derive(clap::Args)]
 pub(crate) struct Args {
@@ -62,13 +62,17 @@ enum Mode {
 }
 
 fn subsamplings() -> impl TypedValueParser<Value = Sampling> {
-    PossibleValuesParser::new(["444", "422", "420", "440", "411"]).try_map(|name| match &*name {
-        "422" => Sampling::new(2, 1),
-        "420" => Sampling::new(2, 2),
-        "440" => Sampling::new(1, 2),
-        "411" => Sampling::new(4, 1),
-        _ => Ok(Sampling::ONE),
-    })
+    let all = [
+        ("444", "4:4:4", (1, 1)),
+        ("422", "4:2:2", (2, 1)),
+        ("420", "4:2:0", (2, 2)),
+        ("440", "4:4:0", (1, 2)),
+        ("411", "4:1:1", (4, 1)),
+    ];
+    values::choice(
+        all.map(|(name, alias, factors)| (PossibleValue::new(name).alias(alias), factors)),
+    )
+    .try_map(|(across, down)| Sampling::new(across, down))
 }
 
 pub(crate) fn run(args: &Args) -> Result<ExitCode> {
@@ -124,11 +128,11 @@ impl Args {
 }
 
 impl Change for Args {
-    const VERB: Verb = Verb { past: "encoded", shows_saving: false };
+    const VERB: Verb = Verb::new("encoded", "PNG, BMP or PNM file");
 
-    fn read(&self, source: &Source) -> Result<Option<Input>> {
+    fn read(&self, source: &Source) -> Result<Input> {
         let is_wanted = |start: &[u8]| Format::of(start).is_some();
-        source.read_if(is_wanted, "PNG, BMP or PNM file", false, self.limits.max_bytes)
+        input::read_if(source, is_wanted, Self::VERB.object, self.limits.max_bytes)
     }
 
     fn rename(&self, path: &Path) -> PathBuf {
@@ -136,7 +140,7 @@ impl Change for Args {
     }
 
     fn apply(&self, input: &[u8], output: &mut dyn Write) -> Result<Vec<String>> {
-        let imported = raster::import(input, &self.limits.limits()).map_err(explain)?;
+        let imported = raster::import(input, &self.limits.limits())?;
         let precision = self.precision.unwrap_or(match imported.image.precision() {
             own if self.is(Mode::Lossless) => own,
             9.. if self.is(Mode::Extended) => 12,
@@ -145,7 +149,7 @@ impl Change for Args {
         let image = imported.image.into_precision(precision)?;
         let mut options = self.options();
         options.icc_profile = imported.icc_profile;
-        output.write_all(&codec::encode(&image, &options).map_err(explain)?)?;
+        output.write_all(&codec::encode(&image, &options)?)?;
         Ok(imported.losses.iter().map(ToString::to_string).collect())
     }
 }

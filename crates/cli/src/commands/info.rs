@@ -6,12 +6,14 @@ use std::process::ExitCode;
 
 use anyhow::{Context, Result};
 use jpak::share::PublicInfo;
-use jpak::{ArchiveInfo, Dictionary, FileKind, JpegInfo, Limits};
-use serde_json::{Map, Value, json};
+use jpak::{ArchiveInfo, Dictionary, FileKind, JpegInfo, ThesisInfo};
+use jpak_files::Source;
+use serde::Serialize;
 
-use super::explain;
-use crate::input::Source;
-use crate::report::{coding_facts, percent_saved};
+use crate::explain::explain;
+use crate::input;
+use crate::report::{CodingFacts, Failure, percent_saved};
+use crate::terminal::print_json;
 
 #[derive(clap::Args)]
 pub(crate) struct Args {
@@ -20,114 +22,190 @@ pub(crate) struct Args {
     /// Print one JSON object
     #[arg(long)]
     json: bool,
+    /// Refuse a file longer than this
+    #[arg(long, value_name = "SIZE", value_parser = crate::values::size, default_value_t = jpak::Limits::default().archive_bytes(), hide_default_value = true)]
+    max_bytes: u64,
 }
 
-type Facts = Map<String, Value>;
-
 pub(crate) fn run(args: &Args) -> Result<ExitCode> {
-    let source = if args.file == *"-" { Source::Stdin } else { Source::Named(args.file.clone()) };
-    let facts = describe(&source).with_context(|| args.file.display().to_string())?;
-    let mut stdout = io::stdout().lock();
+    let facts = describe(&Source::named(&args.file), args.max_bytes);
+    if let (Err(error), true) = (&facts, args.json) {
+        let (message, code) = explain(error);
+        print_json(&Failure { input: args.file.to_string_lossy(), error: &message, code })?;
+    }
+    let facts = facts.with_context(|| args.file.display().to_string())?;
     if args.json {
-        writeln!(stdout, "{}", Value::Object(facts))?;
-    } else {
+        print_json(&facts)?;
+    } else if let serde_json::Value::Object(facts) = serde_json::to_value(facts)? {
         let width = facts.keys().map(String::len).max().unwrap_or(0);
         for (key, value) in &facts {
             let text = value.as_str().map_or_else(|| value.to_string(), str::to_owned);
-            writeln!(stdout, "{:width$}  {text}", key.replace('_', " "))?;
+            writeln!(io::stdout(), "{:width$}  {text}", key.replace('_', " "))?;
         }
     }
     Ok(ExitCode::SUCCESS)
 }
 
-fn describe(source: &Source) -> Result<Facts> {
+#[derive(Serialize)]
+#[serde(tag = "kind", rename_all = "lowercase")]
+enum Facts {
+    Jpeg(JpegFacts),
+    #[serde(rename = "public part")]
+    Public {
+        #[serde(flatten)]
+        jpeg: JpegFacts,
+        secret_bytes: u64,
+    },
+    Archive(ArchiveFacts),
+    Dictionary(DictionaryFacts),
+}
+
+fn describe(source: &Source, max_bytes: u64) -> Result<Facts> {
     let kinds = [FileKind::Jpeg, FileKind::Archive, FileKind::Dictionary];
-    let input = source.read(&kinds, Limits::default().archive_bytes())?;
-    let bytes = input.map(|input| input.bytes).unwrap_or_default();
-    match FileKind::of(&bytes) {
-        Some(FileKind::Archive) => describe_archive(&bytes),
-        Some(FileKind::Dictionary) => describe_dictionary(&bytes),
-        _ => describe_jpeg(&bytes),
+    let file = input::read(source, &kinds, max_bytes)?.into_bytes();
+    Ok(match (FileKind::of(&file), PublicInfo::read(&file)) {
+        (Some(FileKind::Archive), _) => Facts::Archive(ArchiveFacts::of(&file)?),
+        (Some(FileKind::Dictionary), _) => Facts::Dictionary(DictionaryFacts::of(&file)?),
+        (_, Some(public)) => {
+            Facts::Public { jpeg: JpegFacts::of(&file)?, secret_bytes: public.secret_bytes as u64 }
+        }
+        (_, None) => Facts::Jpeg(JpegFacts::of(&file)?),
+    })
+}
+
+#[derive(Serialize)]
+struct JpegFacts {
+    bytes: usize,
+    width: u32,
+    height: u32,
+    process: String,
+    entropy_coding: String,
+    precision: u8,
+    components: usize,
+    sampling: String,
+    scans: usize,
+    restart_interval: u16,
+    metadata_bytes: u64,
+    trailing_bytes: u64,
+}
+
+impl JpegFacts {
+    fn of(jpeg: &[u8]) -> Result<Self> {
+        let info = JpegInfo::read(jpeg)?;
+        let sampling: Vec<_> = info.sampling.iter().map(|(h, v)| format!("{h}x{v}")).collect();
+        Ok(Self {
+            bytes: jpeg.len(),
+            width: info.width,
+            height: info.height,
+            process: info.process,
+            entropy_coding: info.entropy_coding,
+            precision: info.precision,
+            components: sampling.len(),
+            sampling: sampling.join(" "),
+            scans: info.scans,
+            restart_interval: info.restart_interval,
+            metadata_bytes: info.metadata_bytes,
+            trailing_bytes: info.trailing_bytes,
+        })
     }
-    .map_err(explain)
 }
 
-fn describe_jpeg(jpeg: &[u8]) -> Result<Facts, jpak::Error> {
-    let info = JpegInfo::read(jpeg)?;
-    let sampling: Vec<_> = info.sampling.iter().map(|(h, v)| format!("{h}x{v}")).collect();
-    let mut all = facts(json!({
-        "kind": "jpeg",
-        "bytes": jpeg.len(),
-        "width": info.width,
-        "height": info.height,
-        "process": info.process,
-        "entropy_coding": info.entropy_coding,
-        "precision": info.precision,
-        "components": sampling.len(),
-        "sampling": sampling.join(" "),
-        "scans": info.scans,
-        "restart_interval": info.restart_interval,
-        "metadata_bytes": info.metadata_bytes,
-        "trailing_bytes": info.trailing_bytes,
-    }));
-    if let Some(public) = PublicInfo::read(jpeg) {
-        all.extend(facts(json!({ "kind": "public part", "secret_bytes": public.secret_bytes })));
+#[derive(Serialize)]
+struct ArchiveFacts {
+    #[serde(flatten)]
+    coding: CodingFacts,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    model: Option<u8>,
+    bytes: usize,
+    original_bytes: u64,
+    original_xxh3: String,
+    percent_saved: f64,
+    stripes: usize,
+    picture_bytes: u64,
+    structure_bytes: u64,
+    literal_bytes: u64,
+    #[serde(flatten)]
+    thesis: Option<ThesisFacts>,
+}
+
+impl ArchiveFacts {
+    fn of(archive: &[u8]) -> Result<Self> {
+        let info = ArchiveInfo::read(archive)?;
+        Ok(Self {
+            coding: CodingFacts::new(info.coding, None, info.dictionary),
+            model: info.model,
+            bytes: archive.len(),
+            original_bytes: info.original_bytes,
+            original_xxh3: format!("{:016x}", info.original_checksum),
+            percent_saved: rounded(percent_saved(info.original_bytes, archive.len() as u64)),
+            stripes: info.stripes,
+            picture_bytes: info.picture_bytes,
+            structure_bytes: info.structure_bytes,
+            literal_bytes: info.literal_bytes,
+            thesis: info.thesis.map(ThesisFacts::of),
+        })
     }
-    Ok(all)
 }
 
-fn describe_archive(archive: &[u8]) -> Result<Facts, jpak::Error> {
-    let info = ArchiveInfo::read(archive)?;
-    let bytes = archive.len() as u64;
-    let mut all = facts(json!({ "kind": "archive" }));
-    all.extend(coding_facts(info.coding, None));
-    all.extend(info.dictionary.map(|id| ("dictionary".into(), id.to_string().into())));
-    all.extend(facts(json!({
-        "bytes": bytes,
-        "original_bytes": info.original_bytes,
-        "original_xxh3": format!("{:016x}", info.original_checksum),
-        "percent_saved": rounded(percent_saved(info.original_bytes, bytes)),
-        "stripes": info.stripes,
-        "picture_bytes": info.picture_bytes,
-        "structure_bytes": info.structure_bytes,
-        "literal_bytes": info.literal_bytes,
-    })));
-    if let Some(dictionary) = info.thesis {
-        all.extend(dictionary.masks.map(|masks| ("thresholds".into(), masks.to_string().into())));
-        let found = 100.0 * dictionary.blocks_found as f64 / dictionary.blocks.max(1) as f64;
-        all.extend(facts(json!({
-            "dictionary_entries": dictionary.entries,
-            "dictionary_centres": dictionary.centres,
-            "dictionary_bytes": dictionary.dictionary_bytes,
-            "public_bytes": dictionary.public_bytes,
-            "private_bytes": dictionary.private_bytes,
-            "blocks": dictionary.blocks,
-            "blocks_found": dictionary.blocks_found,
-            "blocks_near": dictionary.blocks_near,
-            "percent_found": rounded(found),
-        })));
+#[derive(Serialize)]
+struct ThesisFacts {
+    #[serde(skip_serializing_if = "Option::is_none")]
+    thresholds: Option<String>,
+    dictionary_entries: usize,
+    dictionary_centres: usize,
+    dictionary_bytes: u64,
+    public_bytes: u64,
+    private_bytes: u64,
+    blocks: u64,
+    blocks_found: u64,
+    blocks_near: u64,
+    percent_found: f64,
+}
+
+impl ThesisFacts {
+    fn of(info: ThesisInfo) -> Self {
+        Self {
+            thresholds: info.masks.map(|masks| masks.to_string()),
+            dictionary_entries: info.entries,
+            dictionary_centres: info.centres,
+            dictionary_bytes: info.dictionary_bytes,
+            public_bytes: info.public_bytes,
+            private_bytes: info.private_bytes,
+            blocks: info.blocks,
+            blocks_found: info.blocks_found,
+            blocks_near: info.blocks_near,
+            percent_found: rounded(100.0 * info.blocks_found as f64 / info.blocks.max(1) as f64),
+        }
     }
-    Ok(all)
 }
 
-fn describe_dictionary(file: &[u8]) -> Result<Facts, jpak::Error> {
-    let dictionary = Dictionary::from_bytes(file)?;
-    let info = dictionary.info();
-    Ok(facts(json!({
-        "kind": "dictionary",
-        "id": dictionary.id().to_string(),
-        "bytes": file.len(),
-        "metadata_bytes": info.metadata_bytes,
-        "banded_bytes": info.banded_bytes,
-        "whole_block_bytes": info.thesis_bytes,
-        "thresholds": info.masks.to_string(),
-        "dictionary_entries": info.entries,
-        "dictionary_centres": info.centres,
-    })))
+#[derive(Serialize)]
+struct DictionaryFacts {
+    id: String,
+    bytes: usize,
+    metadata_bytes: u64,
+    banded_bytes: u64,
+    whole_block_bytes: u64,
+    thresholds: String,
+    dictionary_entries: usize,
+    dictionary_centres: usize,
 }
 
-fn facts(object: Value) -> Facts {
-    object.as_object().cloned().unwrap_or_default()
+impl DictionaryFacts {
+    fn of(file: &[u8]) -> Result<Self> {
+        let dictionary = Dictionary::from_bytes(file)?;
+        let info = dictionary.info();
+        Ok(Self {
+            id: dictionary.id().to_string(),
+            bytes: file.len(),
+            metadata_bytes: info.metadata_bytes,
+            banded_bytes: info.banded_bytes,
+            whole_block_bytes: info.thesis_bytes,
+            thresholds: info.masks.to_string(),
+            dictionary_entries: info.entries,
+            dictionary_centres: info.centres,
+        })
+    }
 }
 
 fn rounded(percent: f64) -> f64 {

@@ -1,13 +1,14 @@
 //! `jpak completions` and `jpak man`, both made from the definition of the flags.
 
-use std::fs;
 use std::io::{self, Write};
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use anyhow::{Context, Result};
+use anyhow::Result;
 use clap::CommandFactory;
+use jpak_files::{Place, Source, Writing};
 
+use crate::output::outputs;
 use crate::{Command, usage};
 
 #[derive(clap::Args)]
@@ -41,10 +42,13 @@ pub(crate) fn man(args: &Man) -> Result<ExitCode> {
     };
     match (&args.out_dir, &args.command) {
         (Some(folder), _) => {
-            let mut all = definition.get_subcommands().chain([&definition]);
-            fs::create_dir_all(folder)
-                .and_then(|()| all.try_for_each(|one| page(one).generate_to(folder).map(drop)))
-                .with_context(|| format!("cannot write into {}", folder.display()))?;
+            let outputs = outputs(Place::Folder(folder.clone()), true);
+            for page in definition.get_subcommands().chain([&definition]).map(page) {
+                let named =
+                    Source::InFolder { path: PathBuf::new(), below: page.get_filename().into() };
+                let destination = outputs.destination(&named, |name| Ok(name.into()))?;
+                destination.write(Writing::default(), |file| anyhow::Ok(page.render(file)?))?;
+            }
         }
         (None, Some(name)) => {
             let command = definition.find_subcommand(name);

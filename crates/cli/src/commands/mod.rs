@@ -12,23 +12,23 @@ pub(crate) mod share;
 pub(crate) mod test;
 pub(crate) mod train;
 
-use anyhow::anyhow;
-use jpak::{Dictionary, Error, Limits};
+use jpak::Limits;
 
-use crate::size;
+pub(crate) use self::dictionary::hide_settings;
+use crate::values;
 
 /// The flags that bound what one file may cost.
 #[derive(clap::Args)]
 #[group(skip)]
 struct LimitFlags {
     /// Refuse an original longer than this
-    #[arg(long, value_name = "SIZE", value_parser = size::parse, default_value_t = Limits::default().bytes, help_heading = "Limits")]
+    #[arg(long, value_name = "SIZE", value_parser = values::size, default_value_t = Limits::default().bytes, help_heading = "Limits")]
     max_bytes: u64,
-    /// Do not model, restore or convert a picture with more pixels than this
-    #[arg(long, value_name = "N", default_value_t = Limits::default().picture.pixels, help_heading = "Limits")]
+    /// Do not model, restore or convert a picture with more pixels than this, such as 100M
+    #[arg(long, value_name = "N", value_parser = values::pixels, default_value_t = Limits::default().picture.pixels, help_heading = "Limits")]
     max_pixels: u64,
     /// Likewise for one that needs more bytes of picture in memory at once
-    #[arg(long, value_name = "SIZE", value_parser = size::parse, default_value_t = Limits::default().picture.memory, help_heading = "Limits")]
+    #[arg(long, value_name = "SIZE", value_parser = values::size, default_value_t = Limits::default().picture.memory, help_heading = "Limits")]
     max_memory: u64,
 }
 
@@ -39,42 +39,5 @@ impl LimitFlags {
         limits.picture.pixels = self.max_pixels;
         limits.picture.memory = self.max_memory;
         limits
-    }
-}
-
-/// Adds the cure to a library error, where a flag or the user has one.
-fn explain(error: Error) -> anyhow::Error {
-    match error {
-        Error::Io(error) => error.into(),
-        Error::Cut { .. } => anyhow!("{error}; copy or download it again"),
-        Error::NeedsDictionary { .. } => {
-            anyhow!("{error}; give it with -D (`jpak info` shows a dictionary's id)")
-        }
-        Error::TooLarge { .. } => anyhow!("{error}; see --max-bytes"),
-        Error::PictureLimit(ref limit) if limit.contains("pixels") => {
-            anyhow!("{error}; see --max-pixels")
-        }
-        Error::PictureLimit(ref limit) if limit.contains("memory") => {
-            anyhow!("{error}; see --max-memory")
-        }
-        _ => error.into(),
-    }
-}
-
-/// Whether `archive` holds `original`: by checksum, or by restoring it if `thorough`.
-fn holds(
-    archive: &[u8],
-    original: &[u8],
-    dictionary: Option<&Dictionary>,
-    limits: &Limits,
-    thorough: bool,
-) -> bool {
-    if thorough {
-        match dictionary {
-            Some(dictionary) => dictionary.verify(archive, original, limits).is_ok(),
-            None => jpak::verify(archive, original, limits).is_ok(),
-        }
-    } else {
-        jpak::ArchiveInfo::read(archive).is_ok_and(|info| info.is_archive_of(original))
     }
 }

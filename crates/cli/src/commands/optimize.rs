@@ -7,9 +7,11 @@ use std::process::ExitCode;
 use anyhow::Result;
 use jpak::FileKind;
 use jpak::codec::{self, OptimizeOptions};
+use jpak_files::{Input, Source};
 
-use super::{LimitFlags, explain};
-use crate::input::{Input, Source};
+use super::LimitFlags;
+use crate::input::{self, WrongKind};
+use crate::kind::Kind;
 use crate::one_way::{Change, Pictures};
 use crate::report::Verb;
 
@@ -35,14 +37,15 @@ pub(crate) fn run(args: &Args) -> Result<ExitCode> {
 const SUFFIX: &str = "opt.jpg";
 
 impl Change for Args {
-    const VERB: Verb = Verb { past: "optimized", shows_saving: true };
+    const VERB: Verb = Verb { shows_saving: true, ..Verb::new("optimized", "JPEG") };
 
-    fn read(&self, source: &Source) -> Result<Option<Input>> {
+    fn read(&self, source: &Source) -> Result<Input> {
         if source.is_in_folder() && source.path().to_string_lossy().ends_with(&format!(".{SUFFIX}"))
         {
-            return Ok(None);
+            let found = Kind::new("optimized JPEG", "it is named as an output of this command");
+            return Err(WrongKind::new(source, Self::VERB.object, found).into());
         }
-        source.read(&[FileKind::Jpeg], self.limits.max_bytes)
+        input::read(source, &[FileKind::Jpeg], self.limits.max_bytes)
     }
 
     fn rename(&self, path: &Path) -> PathBuf {
@@ -55,7 +58,7 @@ impl Change for Args {
     fn apply(&self, input: &[u8], output: &mut dyn Write) -> Result<Vec<String>> {
         let mut options = OptimizeOptions::default();
         (options.progressive, options.arithmetic) = (self.progressive, self.arithmetic);
-        let optimized = codec::optimize(input, &options, &self.limits.limits()).map_err(explain)?;
+        let optimized = codec::optimize(input, &options, &self.limits.limits())?;
         output.write_all(&optimized.file)?;
         let warning = optimized.warning.map(|warning| warning.to_string());
         Ok(warning.into_iter().chain(optimized.note.map(|note| note.to_string())).collect())

@@ -4,13 +4,14 @@ use std::io;
 use std::process::ExitCode;
 
 use anyhow::Result;
+use jpak::FileKind;
 
 use super::LimitFlags;
-use super::decompress::Decompress;
 use super::dictionary::DictionaryFile;
-use crate::batch::Batch;
+use crate::batch::{Batch, Footprint};
 use crate::convert::Conversion;
-use crate::report::{Outcome, Verb};
+use crate::input;
+use crate::report::{Done, Outcome, Verb};
 
 #[derive(clap::Args)]
 pub(crate) struct Args {
@@ -23,14 +24,11 @@ pub(crate) struct Args {
 }
 
 pub(crate) fn run(args: &Args) -> Result<ExitCode> {
-    let decompress = Decompress(args.limits.limits(), args.dictionary.load()?);
-    args.batch.run(Verb { past: "intact", shows_saving: false }, None, |source, share| {
-        Ok(match source.read(&[Decompress::FROM], decompress.max_bytes())? {
-            Some(input) => {
-                share.grow(|| decompress.memory(&input.bytes));
-                Outcome::Done(decompress.convert(&input.bytes, &mut io::sink())?)
-            }
-            None => Outcome::OtherKind,
-        })
+    let decoder = args.dictionary.decoder(&args.limits)?;
+    args.batch.run(Verb::new("intact", "jpak archive"), Footprint::default(), |source, share| {
+        let input = input::read(source, &[FileKind::Archive], decoder.limits().archive_bytes())?;
+        share.grow(Conversion::memory(&decoder, input.bytes()))?;
+        let length = decoder.decompress_to(input.bytes(), io::sink())?;
+        Ok(Outcome::Done(Done::new(input.bytes(), length)))
     })
 }

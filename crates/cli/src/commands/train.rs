@@ -7,13 +7,12 @@ use std::process::ExitCode;
 use anyhow::{Context, Result, ensure};
 use indicatif::DecimalBytes;
 use jpak::{FileKind, Trainer, Trial};
+use jpak_files::{Place, Source, Writing};
 
 use super::dictionary::SettingFlags;
-use super::explain;
-use crate::batch::Batch;
-use crate::convert::kind_of;
-use crate::input::Source;
-use crate::output::{Destination, Outputs};
+use crate::batch::{Batch, Footprint};
+use crate::input::{self, kind_of};
+use crate::output::outputs;
 use crate::report::{Done, Outcome, Verb, percent_saved};
 use crate::usage;
 
@@ -35,44 +34,39 @@ pub(crate) struct Args {
 }
 
 pub(crate) fn run(args: &Args) -> Result<ExitCode> {
-    let (outputs, name) = (Outputs::only(&args.output, args.force), args.output.display());
+    let (outputs, name) =
+        (outputs(Place::Path(args.output.clone()), args.force), args.output.display());
     let destination = outputs.destination(&Source::Stdin, |path| Ok(path.to_owned()))?;
-    match &destination {
-        Destination::Stdout if io::stdout().is_terminal() || args.batch.messages.json => {
-            return Err(usage(
-                "the dictionary cannot go to a terminal, or beside --json; name a file",
-            ));
+    if args.output == *"-" && (io::stdout().is_terminal() || args.batch.messages.json) {
+        return Err(usage("the dictionary cannot go to a terminal, or beside --json; name a file"));
+    }
+    match destination.exists().then(|| kind_of(destination.path())) {
+        Some(Some(FileKind::Dictionary)) => {
+            ensure!(
+                args.force,
+                "{name} already exists, and archives may need it; -f overwrites it"
+            );
         }
-        Destination::File { path, exists: true } => match kind_of(path) {
-            Some(FileKind::Dictionary) => {
-                ensure!(
-                    args.force,
-                    "{name} already exists, and archives may need it; -f overwrites it"
-                )
-            }
-            Some(kind) => anyhow::bail!("{name} is a {kind}, so it is not overwritten"),
-            None => ensure!(args.force, "{name} already exists; -f overwrites it"),
-        },
-        _ => {}
+        Some(Some(kind)) => anyhow::bail!("{name} is a {kind}, so it is not overwritten"),
+        Some(None) => ensure!(args.force, "{name} already exists; -f overwrites it"),
+        None => {}
     }
 
     let trainer = args
         .settings
         .as_ref()
         .map_or_else(Trainer::default, |flags| Trainer::new(flags.settings()));
-    let status =
-        args.batch.run(Verb { past: "read", shows_saving: false }, None, |source, _| {
-            let Some(input) = source.read(&[FileKind::Jpeg], Trainer::MAX_FILE_BYTES)? else {
-                return Ok(Outcome::OtherKind);
-            };
-            trainer.add(&input.bytes).map_err(explain)?;
-            Ok(Outcome::Done(Done::new(&input.bytes, 0, Default::default())))
-        })?;
+    let status = args.batch.run(Verb::new("read", "JPEG"), Footprint::default(), |source, _| {
+        let input = input::read(source, &[FileKind::Jpeg], Trainer::MAX_FILE_BYTES)?;
+        trainer.add(input.bytes())?;
+        Ok(Outcome::Done(Done::new(input.bytes(), 0)))
+    })?;
     let trained = args.batch.pool()?.install(|| trainer.finish());
     let trained = trained.with_context(|| format!("cannot make {name}"))?;
     let bytes = trained.dictionary.as_bytes();
     // Durable, since photos may soon depend on it.
-    outputs.write(&destination, None, true, |output| Ok(output.write_all(bytes)?))?;
+    destination
+        .write(Writing::default().durable(), |output| anyhow::Ok(output.write_all(bytes)?))?;
 
     let (id, size) = (trained.dictionary.id(), DecimalBytes(bytes.len() as u64));
     let messages = &args.batch.messages;

@@ -4,6 +4,7 @@ mod dictionaries;
 mod files;
 mod folders;
 mod keys;
+mod messages;
 #[cfg(unix)]
 mod mishaps;
 mod optimizing;

@@ -2,6 +2,7 @@
 
 use std::ffi::OsStr;
 use std::fs::{self, File, Permissions};
+use std::io::Write;
 use std::os::unix::ffi::OsStrExt;
 use std::os::unix::fs::{FileTypeExt, MetadataExt, PermissionsExt, chown, symlink};
 use std::process::Command;
@@ -30,7 +31,7 @@ fn symlinks_in_a_folder_are_left_alone() {
     symlink("../outside", folder.path("in/folder")).unwrap();
     symlink("../outside/b", folder.path("in/file")).unwrap();
     symlink(".", folder.path("in/loop")).unwrap();
-    assert!(folder.ok("compress -r --rm in").ends_with("; 3 skipped\n"));
+    assert!(folder.ok("compress -r --rm in").ends_with("; 3 skipped\nskipped: 3 symlink\n"));
     assert_eq!(folder.listing(), "in/a.jpak in/file in/folder in/loop outside/b");
 }
 
@@ -84,12 +85,36 @@ fn each_hard_link_gets_an_archive_and_a_symlink_is_not_removed() {
 }
 
 #[test]
-fn owner_and_tags_come_back_as_far_as_they_could_be_set() {
+fn a_symlink_is_not_accepted_as_the_archive_of_a_photo_to_remove() {
+    let folder = Folder::with_jpegs(&["in/a"]);
+    folder.ok("compress -m dict in/a -o elsewhere");
+    symlink("../elsewhere", folder.path("in/a.jpak")).unwrap();
+    folder.fails("compress -r --rm in", 1, "in/a.jpak is a symlink");
+    assert_eq!(folder.listing(), "elsewhere in/a in/a.jpak");
+}
+
+#[test]
+fn a_name_that_cannot_take_the_suffix_says_so() {
+    let name = "n".repeat(251);
+    let folder = Folder::with_jpegs(&[&name]);
+    folder.fails("compress -r --rm .", 1, "256 bytes long with its suffix");
+    folder.ok(&format!("compress -m dict --rm {name} -o short.jpak"));
+    assert_eq!(folder.listing(), "short.jpak");
+}
+
+#[test]
+fn owner_and_tags_come_back() {
     let folder = Folder::with_jpegs(&["a"]);
     let path = folder.path("a");
     // The first takes root, and the second a file system that has such attributes.
-    chown(&path, Some(1234), Some(5678)).ok();
-    xattr::set(&path, "user.xdg.tags", b"holiday").ok();
+    let lacking = [
+        chown(&path, Some(1234), Some(5678)).err().map(|_| "the owner"),
+        xattr::set(&path, "user.xdg.tags", b"holiday").err().map(|_| "tags"),
+    ];
+    for what in lacking.into_iter().flatten() {
+        assert!(std::env::var_os("JPAK_TEST_ALL").is_none(), "{what} cannot be set here");
+        writeln!(std::io::stderr(), "not tested: {what}, which cannot be set here").unwrap();
+    }
     let attributes = || {
         let metadata = fs::metadata(&path).unwrap();
         (metadata.uid(), metadata.gid(), xattr::get(&path, "user.xdg.tags").ok())

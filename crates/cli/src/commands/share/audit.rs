@@ -7,7 +7,7 @@ use anyhow::{Context, Result};
 use jpak::raster::{self, Format};
 use jpak::share;
 
-use super::{Common, explain, is_jpeg, name, raster_format, read};
+use super::{Common, is_jpeg, name, raster_format, read};
 use crate::usage;
 
 #[derive(clap::Args)]
@@ -28,8 +28,7 @@ pub(crate) fn run(args: &Args) -> Result<ExitCode> {
     let target = args.common.target(&args.output, [&args.public])?;
     let limits = args.common.start()?;
     let public = read(&args.public, "JPEG", is_jpeg, limits.bytes)?;
-    let sheet =
-        share::audit(&public, &limits).map_err(explain).with_context(|| name(&args.public))?;
+    let sheet = share::audit(&public, &limits).with_context(|| name(&args.public))?;
     target.write(|file| Ok(raster::write(sheet, None, format, file)?))?;
     args.common.tell("anyone can see what the sheet shows, and a better attack may see more");
     Ok(ExitCode::SUCCESS)

@@ -11,7 +11,7 @@ use jpak::raster::{self, ExportOptions, Format};
 use jpak::share::{self, Approximation, Crop, JoinOptions, Joined};
 
 use super::keys::Passphrase;
-use super::{Common, explain, is_jpeg, name, raster_format, read};
+use super::{Common, is_jpeg, name, raster_format, read};
 use crate::usage;
 
 /// For an approximate picture that is written as a JPEG. It adds next to nothing to the error.
@@ -73,7 +73,7 @@ pub(crate) fn run(args: &Args) -> Result<ExitCode> {
         args.secret.as_deref().map(|path| read(path, "file", |_| true, max_bytes)).transpose()?;
     let identities = args.passphrase.identities(&args.identity, common)?;
 
-    let joined = share::join(&public, secret.as_deref(), &identities, &options).map_err(explain);
+    let joined = share::join(&public, secret.as_deref(), &identities, &options);
     let with_secret = args.secret.as_deref().map(|path| format!(" with {}", name(path)));
     let joined = joined.with_context(|| name(&args.public) + &with_secret.unwrap_or_default())?;
     match (joined, raster_format(&args.output)) {

@@ -5,11 +5,12 @@ use std::io::{self, Write};
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Result, ensure};
 use jpak::share::KeyPair;
+use jpak_files::{Place, Source, Writing};
 
 use super::name;
-use crate::pending::{self, Pending};
+use crate::output::outputs;
 use crate::usage;
 
 #[derive(clap::Args)]
@@ -32,19 +33,15 @@ pub(crate) fn run(args: &Args) -> Result<ExitCode> {
     }
     if let Ok(existing) = fs::symlink_metadata(path) {
         ensure!(existing.is_file(), "the output {} is not a plain file", name(path));
-        ensure!(args.force, "{} already exists; -f overwrites it", name(path));
     }
+    let outputs = outputs(Place::Path(path.clone()), args.force);
+    let destination = outputs.destination(&Source::Stdin, |path| Ok(path.into()))?;
+    // On the disk before anyone learns the recipient: what is sent to a lost key is lost too.
+    let mut output = destination.create(Writing::default().private().durable())?;
     let keys =
         if args.post_quantum { KeyPair::generate_post_quantum() } else { KeyPair::generate() };
-    // On the disk before anyone learns the recipient: what is sent to a lost key is lost too.
-    let write = || {
-        let mut pending = Pending::create(path, true)?;
-        pending.file().write_all(keys.identity_file().as_bytes())?;
-        pending.file().sync_all()?;
-        pending.rename(args.force)?;
-        pending::sync_folders(path)
-    };
-    write().with_context(|| format!("cannot write {}", name(path)))?;
+    output.write_all(keys.identity_file().as_bytes())?;
+    output.finish()?;
     writeln!(io::stdout(), "{}", keys.recipient())?;
     Ok(ExitCode::SUCCESS)
 }

@@ -9,16 +9,15 @@ pub(crate) mod split;
 use std::io::{self, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, anyhow};
+use anyhow::{Context, Result};
 use jpak::raster::Format;
-use jpak::share::Error;
 use jpak::{FileKind, Limits};
+use jpak_files::{Destination, Place, Source, Writing};
 
 use super::LimitFlags;
-use crate::input::Source;
-use crate::output::{Destination, Outputs};
-use crate::report::say;
-use crate::usage;
+use crate::output::outputs;
+use crate::terminal::{escape, say};
+use crate::{input, usage};
 
 /// The flags of a command that makes one file from one picture.
 #[derive(clap::Args)]
@@ -69,41 +68,41 @@ impl Common {
         if inputs.iter().filter(|input| input.as_os_str() == "-").count() > 1 {
             return Err(usage("only one input can be standard input"));
         }
-        let place = |input: &PathBuf| -> Result<Target> {
-            let outputs = Outputs::only(path, self.force);
-            let destination = outputs.destination(&source(input), |path| Ok(path.into()));
-            Ok(Target { destination: destination.with_context(|| name(input))?, outputs })
+        let place = |input: &PathBuf| {
+            let outputs = outputs(Place::Path(path.into()), self.force);
+            let destination = outputs.destination(&Source::named(input), |path| Ok(path.into()));
+            destination.map(Target).with_context(|| name(input))
         };
         inputs.into_iter().map(place).reduce(Result::and).context("there is no input")?
     }
 }
 
-/// One output file, which appears whole or not at all.
-struct Target {
-    outputs: Outputs,
-    destination: Destination,
-}
+/// One output file, which appears whole or not at all. It takes neither the time nor the
+/// permissions of an input: those are metadata too.
+struct Target(Destination);
 
 impl Target {
-    /// It takes neither the time nor the permissions of an input: those are metadata too.
     fn write(&self, fill: impl FnOnce(&mut (dyn Write + Send)) -> Result<()>) -> Result<()> {
-        self.outputs.write(&self.destination, None, false, fill)
+        self.0.write(Writing::default(), fill)
+    }
+
+    /// Writes it, all but its name.
+    fn prepare(&self, bytes: &[u8]) -> Result<jpak_files::Closed> {
+        let mut output = self.0.create(Writing::default())?;
+        output.write_all(bytes)?;
+        Ok(output.close()?)
     }
 }
 
+/// Fit for a prompt too.
 fn name(path: &Path) -> String {
-    path.display().to_string()
-}
-
-fn source(path: &Path) -> Source {
-    if path == "-" { Source::Stdin } else { Source::Named(path.into()) }
+    escape(&path.to_string_lossy())
 }
 
 /// Reads a file that `is_wanted` knows by its start, and that messages call a `kind`.
 fn read(path: &Path, kind: &str, is_wanted: fn(&[u8]) -> bool, max_bytes: u64) -> Result<Vec<u8>> {
-    let input =
-        source(path).read_if(is_wanted, kind, true, max_bytes).with_context(|| name(path))?;
-    Ok(input.map(|input| input.bytes).unwrap_or_default())
+    let input = input::read_if(&Source::named(path), is_wanted, kind, max_bytes);
+    Ok(input.with_context(|| name(path))?.into_bytes())
 }
 
 fn is_jpeg(start: &[u8]) -> bool {
@@ -113,22 +112,4 @@ fn is_jpeg(start: &[u8]) -> bool {
 /// The kind of picture file that a name asks for, unless that is a JPEG or nothing known.
 fn raster_format(path: &Path) -> Option<Format> {
     Format::from_extension(path.extension()?.to_str()?)
-}
-
-/// Adds the cure to a library error, where there is one.
-fn explain(error: Error) -> anyhow::Error {
-    let cure = match error {
-        Error::File(error) => return super::explain(error),
-        Error::MissingSecret => {
-            "a site may have removed it. Name its file with --secret, which `jpak split --secret` writes"
-        }
-        Error::CutSecret => "copy or download it again",
-        Error::NeedsPassphrase => "use -p",
-        Error::Unsupported(_) => "`jpak decode` and `jpak encode` convert it",
-        Error::Unrecognized | Error::Unrecoverable => {
-            "only paper mode outlasts a crop, and one that was also resized may need --crop"
-        }
-        _ => return error.into(),
-    };
-    anyhow!("{error}; {cure}")
 }

@@ -5,12 +5,12 @@ use std::process::ExitCode;
 
 use anyhow::{Context, Result};
 use clap::ArgGroup;
-use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::builder::TypedValueParser;
 use jpak::share::{self, Mode, Recipient, SplitOptions, Threshold};
 
 use super::keys::{self, Passphrase};
-use super::{Common, explain, is_jpeg, name, read};
-use crate::usage;
+use super::{Common, is_jpeg, name, read};
+use crate::{kind, usage, values};
 
 #[derive(clap::Args)]
 #[command(group = ArgGroup::new("keys").required(true).multiple(true))]
@@ -47,8 +47,7 @@ pub(crate) struct Args {
 const PASSPHRASE: [&str; 2] = ["passphrase", "passphrase_file"];
 
 fn modes() -> impl TypedValueParser<Value = Mode> {
-    PossibleValuesParser::new(Mode::ALL.iter().map(|mode| mode.name()))
-        .try_map(|name| Mode::from_name(&name).ok_or("there is no such mode"))
+    values::choice(Mode::ALL.iter().map(|&mode| (mode.name(), mode)))
 }
 
 pub(crate) fn run(args: &Args) -> Result<ExitCode> {
@@ -73,18 +72,15 @@ pub(crate) fn run(args: &Args) -> Result<ExitCode> {
         (args.mode, args.threshold, !args.no_verify);
     (options.detached, options.limits) = (secret.is_some(), common.start()?);
     let photo = read(&args.photo, "JPEG", is_jpeg, options.limits.bytes)?;
-    let shared = share::split(&photo, &recipients(args)?, &options).map_err(explain);
+    let shared = share::split(&photo, &recipients(args)?, &options);
     let shared = shared.with_context(|| name(&args.photo))?;
-    // The secret is written within the public part's turn, so that a failure leaves neither.
-    public.write(|file| {
-        file.write_all(&shared.public)?;
-        secret
-            .as_ref()
-            .map_or(Ok(()), |secret| secret.write(|file| Ok(file.write_all(&shared.secret)?)))
-    })?;
+    // The drive takes both before either gets its name, so that a full one leaves neither.
+    let secret = secret.map(|secret| secret.prepare(&shared.secret)).transpose()?;
+    let public = public.prepare(&shared.public)?;
+    secret.into_iter().chain([public]).try_for_each(jpak_files::Closed::publish)?;
 
-    let warnings =
-        shared.warning.map(|warning| warning.to_string()).into_iter().chain(advice(args));
+    let warnings = shared.warning.map(|warning| warning.to_string()).into_iter();
+    let warnings = warnings.chain(advice(args)).chain(kind::misnamed(&args.output, &shared.public));
     warnings.for_each(|warning| common.warn(&args.photo, &warning));
     let (total, place) = match options.detached {
         true => (shared.public.len() + shared.secret.len(), "in its own file"),
