@@ -112,7 +112,7 @@ fn owner_and_tags_come_back() {
         xattr::set(&path, "user.xdg.tags", b"holiday").err().map(|_| "tags"),
     ];
     for what in lacking.into_iter().flatten() {
-        assert!(std::env::var_os("JPAK_TEST_ALL").is_none(), "{what} cannot be set here");
+        assert!(std::env::var_os("JPAK_REQUIRE_ATTRIBUTES").is_none(), "{what} cannot be set here");
         writeln!(std::io::stderr(), "not tested: {what}, which cannot be set here").unwrap();
     }
     let attributes = || {
