@@ -1,4 +1,4 @@
-//! The archive's framing: header, sections and checksums. docs/ARCHIVE.md specifies it.
+//! The archive's framing: header, sections and checksums. docs/format/ARCHIVE.md specifies it.
 
 use jpak_entropy::bytes::{ByteReader, write_varint};
 use jpak_stripes::literals::{self, Packed};

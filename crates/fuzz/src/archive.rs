@@ -1,7 +1,7 @@
 //! Any archive whose checksum is right: its sections, the literals, and each method's stripes.
 //!
 //! The first part of an input is the start of the body. Each other part is a section: its kind,
-//! then its payload. The framing is written here, from `docs/ARCHIVE.md`.
+//! then its payload. The framing is written here, from `docs/format/ARCHIVE.md`.
 
 use jpak::codec::{ColorSpace, EncodeOptions, Process, Quantization};
 use jpak::{ArchiveInfo, Failure, Method};

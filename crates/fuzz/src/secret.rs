@@ -2,7 +2,7 @@
 //!
 //! The first part of an input is the public part, the second plans the segments, and the third is
 //! the start of the secret. Each other part is a section: its kind, then its payload. The framing
-//! is written here, from `docs/ENVELOPE.md`.
+//! is written here, from `docs/format/ENVELOPE.md`.
 
 // age steers new users to post-quantum keys, which would only be slower here.
 #![allow(deprecated)]

@@ -1,4 +1,4 @@
-//! Sections: a kind, a length and a payload. docs/ARCHIVE.md specifies them.
+//! Sections: a kind, a length and a payload. docs/format/ARCHIVE.md specifies them.
 
 use jpak_entropy::bytes::{ByteReader, write_varint};
 
