@@ -2,7 +2,8 @@
 //!
 //! A sample's first guess is the median predictor of JPEG-LS. A linear filter that learns as it
 //! goes corrects that, from the neighbours in this plane and the two before it. The error is coded
-//! with adaptive chances for each level of local activity. `docs/format/ARCHIVE.md` has the arithmetic.
+//! with adaptive chances for each level of local activity. `docs/format/ARCHIVE.md` has the
+//! arithmetic.
 //!
 //! All differences are modulo 2^16, so the signed samples of differential frames fare as well.
 

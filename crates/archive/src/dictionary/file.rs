@@ -1,4 +1,4 @@
-//! The dictionary's file. docs/DICTIONARY.md specifies it.
+//! The dictionary's file. docs/format/DICTIONARY.md specifies it.
 
 use std::sync::Arc;
 

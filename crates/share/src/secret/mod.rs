@@ -1,4 +1,5 @@
-//! The secret before encryption: the manifest, and the coefficients. docs/format/ENVELOPE.md specifies it.
+//! The secret before encryption: the manifest, and the coefficients. docs/format/ENVELOPE.md
+//! specifies it.
 
 mod manifest;
 mod read;

@@ -1,4 +1,4 @@
-//! `cargo xtask bench --parts share`: the measurements of docs/SHARING.md.
+//! `cargo xtask bench --parts share`: the measurements of sharing in docs/BENCHMARKS.md.
 
 mod exact;
 mod leak;
