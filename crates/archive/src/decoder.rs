@@ -136,6 +136,7 @@ impl Decoder {
     /// [`Failure::Jpeg`] if there is no picture within the limits, and those of
     /// [`Self::decompress`] for an archive.
     pub fn pixels(&self, file: &[u8]) -> Result<Decoded, Failure> {
+        let _span = info_span!("decode", bytes = file.len()).entered();
         jpak_jpeg_file::pixels::decode(&self.jpeg(file)?, &self.limits.picture)
             .map_err(Failure::Jpeg)
     }
@@ -145,6 +146,7 @@ impl Decoder {
     /// # Errors
     /// As [`Self::pixels`]. A lossless or hierarchical file is a [`Failure::Jpeg`].
     pub fn coefficients(&self, file: &[u8]) -> Result<Transformed, Failure> {
+        let _span = info_span!("decode", bytes = file.len()).entered();
         jpak_jpeg_file::coefficients(&self.jpeg(file)?, &self.limits.picture).map_err(Failure::Jpeg)
     }
 

@@ -70,7 +70,7 @@
 //!
 //! | Level | Spans | Fields |
 //! |---|---|---|
-//! | Info | For a file: `compress`, `decompress`, `verify`, `split photo`, `join photo` | `bytes` of input, and `method` or `mode` |
+//! | Info | For a file: `compress`, `decompress`, `verify`, `decode`, `split photo`, `join photo` | `bytes` of input, and `method` or `mode` |
 //! | Debug | `stripe` | `index` |
 //! | Debug | For a stage: `read scans`, `model`, `write scans`, `literals`, `join`, `checksum`, `parts`, `cipher` | `serial`, if more threads would not shorten it |
 //!

@@ -10,6 +10,7 @@ mod scale;
 mod scans;
 mod serve;
 mod share;
+mod stages;
 pub(crate) mod worker;
 
 use std::path::PathBuf;
@@ -53,6 +54,8 @@ pub(crate) struct Args {
 enum Part {
     /// Size, speed and memory of each codec
     Codecs,
+    /// Each method's time by stage, and the share of it that is serial
+    Stages,
     /// JPEG scan decoding and encoding beside libjpeg-turbo's
     Scans,
     /// Decoding to pixels and encoding beside libjpeg-turbo's
@@ -95,6 +98,13 @@ pub(crate) fn run(args: &Args) -> Result<()> {
 
     if args.wants(Part::Codecs) {
         compare_codecs(args, &groups)?;
+    }
+    if args.wants(Part::Stages) {
+        let names = args.chosen(method_names());
+        let methods: Vec<_> = names.into_iter().filter_map(Method::from_name).collect();
+        for photos in &groups {
+            println!("{}\n\n{}", photos[0].group, stages::measure(photos, &methods)?);
+        }
     }
     if args.wants(Part::Pixels) && enter(peers::JPEGTRAN, "the pixels").is_some() {
         println!("{}", pixels::speed(&groups, args.repeats)?);

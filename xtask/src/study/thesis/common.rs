@@ -1,7 +1,7 @@
 //! A dictionary that is trained on some thumbnails and tried on others.
 
 use anyhow::{Result, ensure};
-use jpak::{Method, Options, Trainer};
+use jpak::{Encoder, Method, Options, Trainer};
 use jpak_blockdict::thesis::{self, Common, Settings};
 use jpak_jpeg_core::{Coefficients, Image};
 use jpak_jpeg_file::Tables;
@@ -116,9 +116,10 @@ fn archives(lab: &mut Lab, training: &[Quantised], trial: &[Quantised]) -> Resul
         let mut options = Options::new(method);
         (options.thesis, options.dictionary) = (Settings::tuned(), Some(dictionary.clone()));
         options.verify = false;
+        let encoder = Encoder::new(options);
         let sizes = lab.map(&files, &|file| {
-            let compressed = jpak::compress(file, &options)?;
-            let restored = dictionary.decompress(&compressed.archive, &options.limits)?;
+            let compressed = encoder.compress(file)?;
+            let restored = encoder.decoder().decompress(&compressed.archive)?;
             ensure!(restored == *file, "{method} does not restore a thumbnail");
             let with = compressed.archive.len() as f64;
             Ok([with + compressed.dictionary_saving as f64, with])
