@@ -1,10 +1,13 @@
 //! Archives and dictionaries.
 
-use jpak::{ArchiveInfo, Coding, Error, FileKind, Method, Options, Trainer};
+use jpak::{
+    ArchiveInfo, Cancel, Coding, Decoder, Encoder, Error, FileKind, Method, Options, Reason,
+    Trainer,
+};
 use pyo3::prelude::*;
 
 use crate::error::choose;
-use crate::work::{Limits, run};
+use crate::work::{Limits, call, run};
 
 #[pyclass(frozen, module = "jpak._native")]
 pub(crate) struct Dictionary(jpak::Dictionary);
@@ -13,7 +16,7 @@ pub(crate) struct Dictionary(jpak::Dictionary);
 impl Dictionary {
     #[new]
     fn new(py: Python<'_>, data: &[u8]) -> PyResult<Self> {
-        run(py, None, || jpak::Dictionary::from_bytes(data).map(Self))
+        run(py, None, |_| jpak::Dictionary::from_bytes(data).map(Self))
     }
 
     #[staticmethod]
@@ -22,9 +25,9 @@ impl Dictionary {
         for jpeg in jpegs.try_iter()? {
             let jpeg = jpeg?;
             let jpeg: &[u8] = jpeg.extract()?;
-            run(py, None, || trainer.add(jpeg))?;
+            run(py, None, |_| trainer.add(jpeg))?;
         }
-        run(py, None, || trainer.finish().map(|trained| trained.dictionary.as_bytes().to_vec()))
+        run(py, None, |_| trainer.finish().map(|trained| trained.dictionary.as_bytes().to_vec()))
     }
 
     fn id(&self) -> String {
@@ -50,7 +53,8 @@ pub(crate) fn compress(
     let mut options = Options::new(method.unwrap_or_default());
     options.dictionary = dictionary.map(|dictionary| dictionary.0.clone());
     (options.verify, options.limits) = (verify, limits.into());
-    run(py, threads, || jpak::compress(data, &options).map(|compressed| compressed.archive))
+    let compress = |cancel| Encoder::new(options).with_cancel(cancel).compress(data);
+    run(py, threads, compress).map(|compressed| compressed.archive)
 }
 
 #[pyfunction]
@@ -61,28 +65,38 @@ pub(crate) fn decompress(
     limits: Limits,
     threads: Option<usize>,
 ) -> PyResult<Vec<u8>> {
-    run(py, threads, || match dictionary {
-        Some(dictionary) => dictionary.0.decompress(archive, &limits.into()),
-        None => jpak::decompress(archive, &limits.into()),
-    })
+    run(py, threads, |cancel| decoder(dictionary, limits, cancel).decompress(archive))
 }
 
-/// The method, the reason for storing, the original's length and the dictionary.
-type Info = (&'static str, Option<String>, u64, Option<String>);
+pub(crate) fn decoder(dictionary: Option<&Dictionary>, limits: Limits, cancel: Cancel) -> Decoder {
+    let dictionary = dictionary.map(|dictionary| dictionary.0.clone());
+    Decoder::new(limits.into()).with_dictionaries(dictionary).with_cancel(cancel)
+}
+
+/// The length of the longest archive within the limits.
+#[pyfunction]
+pub(crate) fn archive_bytes(limits: Limits) -> u64 {
+    jpak::Limits::from(limits).archive_bytes()
+}
+
+/// The method, the reason for storing, the original's length, the dictionary and the reason's code.
+type Info = (&'static str, Option<String>, u64, Option<String>, Option<&'static str>);
 
 #[pyfunction]
 pub(crate) fn info(py: Python<'_>, archive: &[u8]) -> PyResult<Info> {
-    let info = run(py, Some(1), || ArchiveInfo::read(archive))?;
+    let info = call(py, || ArchiveInfo::read(archive))?;
     let (method, reason) = match info.coding {
         Coding::Modelled(method) => (method.name(), None),
-        Coding::Stored(reason) => ("stored", Some(reason.to_string())),
+        Coding::Stored(reason) => ("stored", Some(reason)),
     };
-    Ok((method, reason, info.original_bytes, info.dictionary.map(|id| id.to_string())))
+    let (text, dictionary) =
+        (reason.map(|it| it.to_string()), info.dictionary.map(|id| id.to_string()));
+    Ok((method, text, info.original_bytes, dictionary, reason.map(Reason::code)))
 }
 
 #[pyfunction]
 pub(crate) fn is_archive_of(py: Python<'_>, archive: &[u8], original: &[u8]) -> PyResult<bool> {
-    run(py, Some(1), || Ok::<_, Error>(ArchiveInfo::read(archive)?.is_archive_of(original)))
+    call(py, || Ok::<_, Error>(ArchiveInfo::read(archive)?.is_archive_of(original)))
 }
 
 #[pyfunction]

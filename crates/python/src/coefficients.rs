@@ -1,9 +1,10 @@
 //! DCT coefficients, as buffers for numpy to wrap.
 
-use jpak::codec::{self, ColorSpace, Transformed, zigzag};
+use jpak::codec::{ColorSpace, Transformed, zigzag};
 use pyo3::prelude::*;
 use pyo3::types::PyByteArray;
 
+use crate::archive::{Dictionary, decoder};
 use crate::work::{Limits, run};
 
 const BLOCK_BYTES: usize = 64 * size_of::<i16>();
@@ -17,11 +18,12 @@ type Picture<'py> = ((usize, usize), u8, &'static str, Vec<Component<'py>>, Opti
 pub(crate) fn coefficients<'py>(
     py: Python<'py>,
     data: &[u8],
+    dictionary: Option<&Dictionary>,
     limits: Limits,
     threads: Option<usize>,
 ) -> PyResult<Picture<'py>> {
     let Transformed { layout, coefficients, warning, .. } =
-        run(py, threads, || codec::coefficients(data, &limits.into()))?;
+        run(py, threads, |cancel| decoder(dictionary, limits, cancel).coefficients(data))?;
     let mut components = Vec::new();
     for (index, component) in coefficients.components.into_iter().enumerate() {
         // As in libjpeg, the blocks that only complete an MCU are left out.

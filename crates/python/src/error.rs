@@ -1,62 +1,76 @@
 //! Which exception each error becomes. The classes are in `python/jpak/_errors.py`.
 
+use std::error::Error as _;
 use std::fmt::Display;
 
-use jpak::{Error, share};
+use jpak::{Code, share};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
 /// An exception that can be made without the GIL.
 pub(crate) struct Failure {
     class: &'static str,
+    code: &'static str,
     message: String,
 }
 
 impl Failure {
+    fn new(code: Code, message: impl Display) -> Self {
+        use Code::*;
+        let class = match code {
+            NotAnArchive | BadJpeg | BadPicture | NoSamples | Unsupported | NotASecret => {
+                "FormatError"
+            }
+            CutShort | Damaged => "DamagedError",
+            NewerVersion => "NewerVersionError",
+            NeedsDictionary | BadDictionary => "DictionaryError",
+            Limit => "LimitError",
+            Mismatch => "VerificationError",
+            BadKey => "InvalidKeyError",
+            WrongKey | NeedsPassphrase | WrongPassphrase => "WrongKeyError",
+            NeedsSecret | OtherPhoto | Unrecognized | Unrecoverable | Changed | Unsuitable => {
+                "JoinError"
+            }
+            _ => "Error",
+        };
+        Self { class, code: code.name(), message: message.to_string() }
+    }
+
     pub(crate) fn bug() -> Self {
-        Self { class: "Error", message: "a bug in jpak stopped this call".into() }
+        Self { class: "Error", code: "internal", message: "a bug in jpak stopped this call".into() }
     }
 
     pub(crate) fn raise(self, py: Python<'_>) -> PyErr {
-        let made = py.import("jpak").and_then(|it| it.call_method1(self.class, (self.message,)));
-        made.map_or_else(|error| error, PyErr::from_value)
+        let make = || {
+            let exception = py.import("jpak._errors")?.call_method1(self.class, (self.message,))?;
+            exception.setattr("code", self.code).map(|()| exception)
+        };
+        make().map_or_else(|error| error, PyErr::from_value)
     }
 }
 
-impl From<Error> for Failure {
-    fn from(error: Error) -> Self {
-        let class = match error {
-            Error::NotAnArchive | Error::Jpeg(_) | Error::Raster(_) | Error::NoSamples => {
-                "FormatError"
-            }
-            Error::Cut { .. } | Error::Damaged(_) => "DamagedError",
-            Error::Newer(_) => "NewerVersionError",
-            Error::NeedsDictionary { .. } | Error::BadDictionary(_) => "DictionaryError",
-            Error::TooLarge { .. } | Error::PictureLimit(_) => "LimitError",
-            Error::Mismatch => "VerificationError",
-            _ => "Error",
-        };
-        Self { class, message: error.to_string() }
+impl From<jpak::Error> for Failure {
+    fn from(error: jpak::Error) -> Self {
+        Self::new(error.code(), error)
+    }
+}
+
+impl From<jpak::Failure> for Failure {
+    fn from(error: jpak::Failure) -> Self {
+        Self::new(error.code(), error)
     }
 }
 
 impl From<share::Error> for Failure {
     fn from(error: share::Error) -> Self {
-        use share::Error::*;
-        let class = match error {
-            File(cause) => return cause.into(),
-            Unsupported(_) | NotASecret => "FormatError",
-            CutSecret | AlteredSecret(_) => "DamagedError",
-            Newer(_) => "NewerVersionError",
-            Key(_) => "InvalidKeyError",
-            WrongKey | NeedsPassphrase | WrongPassphrase => "WrongKeyError",
-            MissingSecret | OtherPhoto | Unrecognized | Unrecoverable | Changed | Unsuitable(_) => {
-                "JoinError"
-            }
-            Unverified => "VerificationError",
-            _ => "Error",
-        };
-        Self { class, message: error.to_string() }
+        Self::new(error.code(), error)
+    }
+}
+
+impl From<jpak_files::Error> for Failure {
+    fn from(error: jpak_files::Error) -> Self {
+        let cause = error.source().map(|cause| format!(": {cause}")).unwrap_or_default();
+        Self { class: "FileError", code: error.code(), message: format!("{error}{cause}") }
     }
 }
 

@@ -8,6 +8,8 @@
 mod archive;
 mod coefficients;
 mod error;
+mod files;
+mod pools;
 mod share;
 mod work;
 
@@ -16,9 +18,13 @@ mod _native {
     use pyo3::prelude::*;
 
     #[pymodule_export]
-    use crate::archive::{Dictionary, compress, decompress, info, is_archive_of, kind};
+    use crate::archive::{
+        Dictionary, archive_bytes, compress, decompress, info, is_archive_of, kind,
+    };
     #[pymodule_export]
     use crate::coefficients::coefficients;
+    #[pymodule_export]
+    use crate::files::{Input, Walk, recover, tidy, write_file};
     #[pymodule_export]
     use crate::share::{generate_key, join, split};
 

@@ -73,7 +73,8 @@ pub(crate) fn split(
     let recipients = keys.iter().map(|file| Recipient::read(file).map_err(raise(py)));
     let mut recipients = recipients.collect::<PyResult<Vec<_>>>()?;
     recipients.iter().flat_map(Recipient::warnings).try_for_each(|warning| warn(py, warning))?;
-    let shared = run(py, threads, || {
+    let shared = run(py, threads, |cancel| {
+        options.cancel = cancel;
         recipients.extend(passphrase.as_ref().map(Passphrase::recipient).transpose()?);
         share::split(photo, &recipients, &options)
     })?;
@@ -96,7 +97,8 @@ pub(crate) fn join(
     options.crop = crop.map(|(left, top, width, height)| Crop { left, top, width, height });
     (options.exact, options.limits) = (exact, limits.into());
     let passphrase = passphrase(py, given)?;
-    let joined = run(py, threads, || {
+    let joined = run(py, threads, |cancel| {
+        options.cancel = cancel;
         let parsed = keys.iter().map(|file| Identity::read(file, || passphrase.clone()));
         let mut identities = parsed.collect::<Result<Vec<_>, _>>()?;
         identities.extend(passphrase.as_ref().map(Passphrase::identity).transpose()?);

@@ -1,16 +1,17 @@
-//! Running the library without the GIL, on threads that survive a fork.
+//! Running the library without the GIL.
 
 use std::panic::{self, AssertUnwindSafe};
-use std::sync::{Arc, Mutex, PoisonError};
-use std::{mem, process};
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::time::Duration;
 
-use pyo3::exceptions::{PyOSError, PyValueError};
+use jpak::Cancel;
 use pyo3::prelude::*;
-use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use crate::error::Failure;
+use crate::pools;
 
-const MAX_THREADS: usize = 1024;
+/// How long Python's signal handlers may be kept waiting.
+const SIGNAL_DELAY: Duration = Duration::from_millis(50);
 
 /// Read from the attributes of a `jpak.Limits`.
 #[derive(FromPyObject)]
@@ -29,44 +30,50 @@ impl From<Limits> for jpak::Limits {
     }
 }
 
-/// Runs `work` on so many threads of its own, or else on a pool that all calls share.
+/// Runs `work`, which uses no threads, on the caller's.
+pub(crate) fn call<T: Send, E: Into<Failure>>(
+    py: Python<'_>,
+    work: impl FnOnce() -> Result<T, E> + Send,
+) -> PyResult<T> {
+    py.detach(|| guarded(work)).map_err(|failure| failure.raise(py))
+}
+
+/// Runs `work` on so many threads of its own, or else on a pool that all calls share. If a signal
+/// handler raises meanwhile, as that of Ctrl-C does, the flag is set and that is the result.
 pub(crate) fn run<T: Send, E: Into<Failure>>(
     py: Python<'_>,
     threads: Option<usize>,
-    work: impl FnOnce() -> Result<T, E> + Send,
+    work: impl FnOnce(Cancel) -> Result<T, E> + Send,
 ) -> PyResult<T> {
-    let pool = match threads {
-        None => shared_pool()?,
-        Some(count @ 1..=MAX_THREADS) => new_pool(count)?,
-        Some(_) => {
-            return Err(PyValueError::new_err(format!("threads must be from 1 to {MAX_THREADS}")));
-        }
-    };
-    // PyO3 would make a panic a `BaseException`, which stops a whole batch of files.
-    let guarded = || match panic::catch_unwind(AssertUnwindSafe(work)) {
+    let (cancel, (sender, mut receiver)) = (Cancel::new(), mpsc::channel());
+    let flag = cancel.clone();
+    pools::lend(py, threads, |pool| {
+        pool.in_place_scope(|scope| {
+            scope.spawn(move |_| _ = sender.send(guarded(|| work(flag))));
+            let mut signals = Ok(());
+            loop {
+                let receiver = &mut receiver;
+                match py.detach(move || receiver.recv_timeout(SIGNAL_DELAY)) {
+                    Err(RecvTimeoutError::Timeout) => {
+                        signals = signals.and_then(|()| py.check_signals());
+                        if signals.is_err() {
+                            cancel.cancel();
+                        }
+                    }
+                    result => {
+                        let result = result.unwrap_or_else(|_| Err(Failure::bug()));
+                        return signals.and_then(|()| result.map_err(|failure| failure.raise(py)));
+                    }
+                }
+            }
+        })
+    })
+}
+
+/// PyO3 would make a panic a `BaseException`, which stops a whole batch of files.
+fn guarded<T, E: Into<Failure>>(work: impl FnOnce() -> Result<T, E>) -> Result<T, Failure> {
+    match panic::catch_unwind(AssertUnwindSafe(work)) {
         Ok(result) => result.map_err(Into::into),
         Err(_) => Err(Failure::bug()),
-    };
-    py.detach(|| pool.install(guarded)).map_err(|failure| failure.raise(py))
-}
-
-/// A forked child has none of its parent's threads, and would wait for ever on rayon's global
-/// pool. The lock is taken only under the GIL, so no fork from Python finds it held.
-fn shared_pool() -> PyResult<Arc<ThreadPool>> {
-    static SHARED: Mutex<Option<(u32, Arc<ThreadPool>)>> = Mutex::new(None);
-    let mut shared = SHARED.lock().unwrap_or_else(PoisonError::into_inner);
-    match &*shared {
-        Some((owner, pool)) if *owner == process::id() => Ok(pool.clone()),
-        _ => {
-            let pool = new_pool(0)?;
-            // Dropping the parent's pool would take locks that its threads may have held.
-            mem::forget(shared.replace((process::id(), pool.clone())));
-            Ok(pool)
-        }
     }
-}
-
-fn new_pool(threads: usize) -> PyResult<Arc<ThreadPool>> {
-    let pool = ThreadPoolBuilder::new().num_threads(threads).build();
-    pool.map(Arc::new).map_err(|error| PyOSError::new_err(format!("cannot start threads: {error}")))
 }

@@ -1,7 +1,7 @@
 """Archives and dictionaries."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Self
 
 from . import _native
@@ -51,6 +51,8 @@ class ArchiveInfo:
     original_bytes: int
     dictionary: str | None
     """The id of the dictionary that it needs."""
+    reason_code: str | None = field(default=None, compare=False)
+    """A word for `reason` that is the same in every release, such as "not_jpeg"."""
 
 
 def compress(

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import _native
-from ._archive import Dictionary, decompress
+from ._archive import Dictionary
 from ._common import DEFAULT_LIMITS, BytesLike, Limits, as_bytes
 
 
@@ -50,10 +50,9 @@ def coefficients(
         FormatError: There is no picture, or it is lossless or hierarchical.
         Error: As `decompress`.
     """
-    file = as_bytes(data)
-    if _native.kind(file) == "archive":
-        file = decompress(file, dictionary=dictionary, limits=limits, threads=threads)
-    size, precision, color, planes, warning = _native.coefficients(file, limits, threads)
+    native = dictionary._native if dictionary else None
+    picture = _native.coefficients(as_bytes(data), native, limits, threads)
+    size, precision, color, planes, warning = picture
     components = tuple(
         Component(
             np.frombuffer(blocks, np.int16).reshape(*shape, 8, 8),

@@ -4,6 +4,17 @@
 class Error(Exception):
     """The base of jpak's exceptions."""
 
+    code: str = "internal"
+    """A word for the cause that is the same in every release, such as "cut_short"."""
+
+
+class FileError(OSError):
+    """Why `jpak.cluster` cannot convert a file. Callers meet it only as an `Outcome`."""
+
+    def __init__(self, message: str, code: str = "io") -> None:
+        super().__init__(message)
+        self.code = code
+
 
 class FormatError(Error):
     """The input is not the kind of file that the call takes."""

@@ -2,8 +2,8 @@
 
     summary = jpak.cluster.compress("s3://photos/2024", "s3://archives/2024")
 
-Every output is verified, a second run finishes what the first left, and no source or output is
-ever deleted or overwritten.
+Every output is verified, and a second run finishes what the first left. Nothing is overwritten, and
+no source is deleted unless you ask.
 """
 
 try:
@@ -34,6 +34,7 @@ def compress(
     limits: Limits = DEFAULT_LIMITS,
     trust_existing: bool = False,
     strict: bool = False,
+    remove: bool = False,
     scheduler: str | distributed.Client | None = None,
     workers: int | None = None,
     report: Callable[[Outcome], object] = log_failure,
@@ -46,6 +47,8 @@ def compress(
         method, dictionary, limits: As for `jpak.compress`.
         trust_existing: Take an output that exists as done, without reading it or its input.
         strict: Count a file as failed if its attributes cannot be read, or its output lacks any.
+        remove: Remove each input once its output is verified and on the drive, as `jpak --rm` does.
+            Both trees must be local or mounted. It implies `strict`.
         scheduler: A Dask scheduler's address, or a client. The default is a new cluster on this
             machine, which listens on loopback alone.
         workers: The processes of that new cluster. The default is one for each core.
@@ -58,7 +61,7 @@ def compress(
     # A wrong argument fails here, rather than once for each file.
     _compress(b"", method=method, dictionary=dictionary, limits=limits)
     job = Compression(
-        *stores(source, destination), dictionary, limits, trust_existing, strict, method
+        *stores(source, destination), dictionary, limits, trust_existing, strict, remove, method
     )
     return run(job, scheduler, workers, report)
 
@@ -71,10 +74,13 @@ def decompress(
     limits: Limits = DEFAULT_LIMITS,
     trust_existing: bool = False,
     strict: bool = False,
+    remove: bool = False,
     scheduler: str | distributed.Client | None = None,
     workers: int | None = None,
     report: Callable[[Outcome], object] = log_failure,
 ) -> Summary:
     """Restores each `NAME.jpak` below `source` as `NAME`. The arguments are those of `compress`."""
-    job = Decompression(*stores(source, destination), dictionary, limits, trust_existing, strict)
+    job = Decompression(
+        *stores(source, destination), dictionary, limits, trust_existing, strict, remove
+    )
     return run(job, scheduler, workers, report)

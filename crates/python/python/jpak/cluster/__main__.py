@@ -19,7 +19,7 @@ _COMMANDS = {
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="jpak-cluster",
-        description="Converts a tree of photos on Dask. It verifies, resumes and never deletes.",
+        description="Converts a tree of photos on Dask. It verifies and resumes.",
         epilog="The exit status is 0 for success, 1 if any file failed, and 2 for wrong usage.",
     )
     parser.add_argument("--version", action="version", version=f"%(prog)s {__version__}")
@@ -38,6 +38,7 @@ def _parser() -> argparse.ArgumentParser:
         add(
             "--strict", action="store_true", help="fail a file whose attributes are not all carried"
         )
+        add("--rm", action="store_true", help="remove each local source once its output is safe")
         for side in ("source", "destination"):
             add(
                 f"--{side}-option",
@@ -86,7 +87,7 @@ class _Reporter:
                 self._warnings.add(warning)
                 self.say(f"jpak-cluster: {outcome.input}: warning: {warning} (said only once)")
         if self._json and outcome.status in ("converted", "failed"):
-            fields = dataclasses.asdict(outcome).items()
+            fields = (dataclasses.asdict(outcome) | {"removed": outcome.removed or None}).items()
             known = {
                 key: value for key, value in fields if value not in (None, ()) and key != "status"
             }
@@ -106,6 +107,7 @@ def _run(args: argparse.Namespace, report: _Reporter) -> Summary:
         "dictionary": args.dictionary and Dictionary(args.dictionary.read_bytes()),
         "trust_existing": args.trust_existing,
         "strict": args.strict,
+        "remove": args.rm,
         "scheduler": args.scheduler,
         "workers": args.workers,
     }
@@ -120,6 +122,8 @@ def main() -> int:
     args = parser.parse_args()
     if args.destination_option and not args.destination:
         parser.error("--destination-option needs a destination")
+    if args.rm and args.trust_existing:
+        parser.error("--rm cannot go with --trust-existing")
     report = _Reporter(args)
     try:
         summary = _run(args, report)

@@ -5,15 +5,16 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace
 
 from .. import Dictionary, Error, Limits, _native, compress, decompress, info
+from .._errors import FileError
 from ._attributes import Attributes, losses, readable
 from ._outcome import Outcome
-from ._stores import File, Local, Store
+from ._stores import Content, File, Local, Store
 
 _EXTENSION = ".jpak"
 # Of a larger file the start is read first, so that videos are not fetched only to be skipped.
 _READ_UNSEEN = 16 << 20
-# An archive may be a little longer than its original.
-_MAX_OVERHEAD = 1024
+# On drives of other systems, macOS keeps the attributes of `NAME` in such a file, called `._NAME`.
+_APPLE_DOUBLE = b"\0\5\x16\7"
 
 
 @dataclass(frozen=True)
@@ -24,6 +25,7 @@ class Job(ABC):
     limits: Limits
     trust_existing: bool
     strict: bool
+    remove: bool
 
     @abstractmethod
     def output_name(self, name: str) -> str | None:
@@ -41,8 +43,18 @@ class Job(ABC):
     def holds(self, data: bytes, output: bytes) -> bool:
         """Whether the two agree by checksum."""
 
+    @abstractmethod
+    def proves(self, data: bytes, output: bytes) -> bool:
+        """Whether the two agree when the archive is restored."""
+
     def describe(self, outcome: Outcome, output: bytes) -> Outcome:
         return outcome
+
+    def check(self) -> None:
+        if self.remove and self.trust_existing:
+            raise ValueError("a source is not removed on trust in its output")
+        if self.remove and not all(isinstance(it, Local) for it in (self.source, self.destination)):
+            raise ValueError("sources can be removed only between local or mounted folders")
 
     def run(self, files: list[File]) -> list[Outcome]:
         outcomes = []
@@ -59,59 +71,80 @@ class Job(ABC):
         if name is None:
             return Outcome("skipped", url)
         if ".." in name.replace(os.sep, "/").split("/"):
-            raise ValueError("its name leads out of the destination")
+            raise FileError("its name leads out of the destination", "bad_name")
         done = Outcome("already_done", url, self.destination.url(name))
-        if self.trust_existing and self.destination.size(name):
+        is_trusted = self.trust_existing or (self.remove and self._is_gone(file))
+        if is_trusted and self.destination.size(name):
             return done
-        data = self._read(file)
-        if data is None:
+        content = self._read(file)
+        if content is None:
             return Outcome("skipped", url)
+        removable = content.original if self.remove else None
+        if removable:
+            removable.check_removal(self.destination.path(name))
+
         wanted = self.destination.to_carry(self.source.attributes(file.name))
-        if not self._is_done(data, name):
-            output = self.convert(data)
-            try:
-                self._write(file, name, output, readable(wanted))
-            except Exception:
-                # A worker that Dask gave up on may have got there first.
-                if not self._is_done(data, name):
-                    raise
-            else:
-                made = Outcome("converted", url, done.output, len(data), len(output))
-                done = self.describe(made, output)
+        output, is_new = self._make(content, name, readable(wanted))
+        if is_new:
+            made = Outcome("converted", url, done.output, len(content.data), len(output))
+            done = self.describe(made, output)
         # What the store says that it has counts, since it may take an attribute and ignore it.
         warnings = losses(wanted, self.destination.attributes(name) if readable(wanted) else {})
-        if warnings and self.strict:
-            raise OSError("; ".join(warnings))
-        return replace(done, warnings=warnings)
+        if warnings and (self.strict or self.remove):
+            raise FileError("; ".join(warnings), "attributes")
+        if removable:
+            removable.remove(self.destination.path(name), output)
+        return replace(done, warnings=warnings, removed=bool(removable))
 
-    def _write(self, file: File, name: str, output: bytes, attributes: Attributes) -> None:
-        if isinstance(self.source, Local) and isinstance(self.destination, Local):
-            self.destination.write_like(name, output, self.source.path(file.name))
-        else:
-            self.destination.write(name, output, attributes)
+    def _is_gone(self, file: File) -> bool:
+        """A worker that died with this batch may have removed the file already."""
+        return isinstance(self.source, Local) and self.source.is_gone(file.name)
 
-    def _read(self, file: File) -> bytes | None:
-        most = self.limits.max_bytes
+    def _read(self, file: File) -> Content | None:
+        most, longest = self.limits.max_bytes, _native.archive_bytes(self.limits)
         if file.size > min(_READ_UNSEEN, most) and not self.wants(self.source.read(file.name, 16)):
             return None
-        if file.size > most + _MAX_OVERHEAD:
-            raise ValueError(f"it is larger than the limit of {most} bytes")
-        data = self.source.read(file.name, file.size + 1) if file.size else b""
-        if not self.wants(data):
+        if file.size > longest:
+            raise FileError(f"it is larger than the limit of {most} bytes", "limit")
+        content = self.source.load(file, longest)
+        if not self.wants(content.data):
             return None
-        if len(data) != file.size:
-            raise OSError("it has changed since it was listed; run again")
-        return data
+        if len(content.data) != file.size:
+            raise FileError("it has changed since it was listed; run again", "changed")
+        return content
 
-    def _is_done(self, data: bytes, name: str) -> bool:
+    def _make(self, content: Content, name: str, attributes: Attributes) -> tuple[bytes, bool]:
+        """Gives the output, and whether it had to be written."""
+        if (output := self._existing(content.data, name)) is not None:
+            return output, False
+        output = self.convert(content.data)
+        try:
+            self.destination.write(name, output, attributes, content)
+        except Exception as error:
+            # A worker that Dask gave up on may have got there first. Any other failure of a local
+            # write stands even if the file is there, as it may not be on the drive.
+            if isinstance(error, FileError) and error.code not in ("exists", "busy"):
+                raise
+            if (other := self._existing(content.data, name)) is None:
+                raise
+            return other, False
+        return output, True
+
+    def _existing(self, data: bytes, name: str) -> bytes | None:
+        """The output of an earlier run. Before a removal, it must pass all that a new one would."""
         size = self.destination.size(name)
         if size is None:
-            return False
-        is_plausible = 0 < size <= self.limits.max_bytes + _MAX_OVERHEAD
-        if is_plausible and self.holds(data, self.destination.read(name, size)):
-            return True
+            return None
+        if 0 < size <= _native.archive_bytes(self.limits):
+            output = self.destination.read(name, size + 1)
+            if self.holds(data, output) and (not self.remove or self.proves(data, output)):
+                self.destination.tidy(name)
+                return output
         url = self.destination.url(name)
-        raise FileExistsError(f"{url} already exists, and is damaged or holds something else")
+        raise FileError(f"{url} already exists, and is damaged or holds something else", "exists")
+
+    def _restore(self, archive: bytes) -> bytes:
+        return decompress(archive, dictionary=self.dictionary, limits=self.limits, threads=1)
 
 
 @dataclass(frozen=True)
@@ -136,9 +169,14 @@ class Compression(Job):
         except Error:
             return False
 
+    def proves(self, data: bytes, output: bytes) -> bool:
+        return self._restore(output) == data
+
     def describe(self, outcome: Outcome, output: bytes) -> Outcome:
         archive = info(output)
-        return replace(outcome, method=archive.method, reason=archive.reason)
+        return replace(
+            outcome, method=archive.method, reason=archive.reason, reason_code=archive.reason_code
+        )
 
 
 class Decompression(Job):
@@ -147,10 +185,13 @@ class Decompression(Job):
 
     def wants(self, start: bytes) -> bool:
         # An archive whose start was wiped out must not pass as some other file.
-        return True
+        return not start.startswith(_APPLE_DOUBLE)
 
     def convert(self, data: bytes) -> bytes:
-        return decompress(data, dictionary=self.dictionary, limits=self.limits, threads=1)
+        return self._restore(data)
 
     def holds(self, data: bytes, output: bytes) -> bool:
         return _native.is_archive_of(data, output)
+
+    def proves(self, data: bytes, output: bytes) -> bool:
+        return self._restore(data) == output

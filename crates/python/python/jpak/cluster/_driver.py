@@ -29,6 +29,7 @@ Report = Callable[[Outcome], object]
 def run(job: Job, scheduler: str | Client | None, workers: int | None, report: Report) -> Summary:
     if workers is not None and (scheduler is not None or workers < 1):
         raise ValueError("workers must be 1 or more, and cannot go with a scheduler")
+    job.check()
     job.source.check_folder()
     summary = Summary()
 
@@ -41,7 +42,7 @@ def run(job: Job, scheduler: str | Client | None, workers: int | None, report: R
         # Dask blames all that a dead worker held, so each of these files now has the cluster alone.
         for file in _feed(client, job, ([file] for file in suspects), record, lambda: 1):
             error = "each worker that tried it died, perhaps for lack of memory"
-            record(Outcome("failed", job.source.url(file.name), error=error))
+            record(Outcome("failed", job.source.url(file.name), error=error, code="worker_died"))
     job.destination.remove_leftovers()
     return summary
 
@@ -79,8 +80,8 @@ def _files(job: Job, record: Report) -> Iterator[File]:
     source, destination = job.source, job.destination
     is_inside = destination.fs == source.fs and destination.prefix.startswith(source.prefix)
     inner = destination.prefix.removeprefix(source.prefix) if is_inside else ""
-    for entry in source.walk():
-        if source.is_temporary(entry.name) or (inner and entry.name.startswith(inner)):
+    for entry in source.walk(tidies=job.remove or (is_inside and not inner), avoided=inner):
+        if source.is_temporary(entry.name):
             continue
         if isinstance(entry, File):
             yield entry

@@ -10,13 +10,13 @@ from fsspec.implementations.dirfs import DirFileSystem
 from fsspec.implementations.local import LocalFileSystem
 
 from .azure import Azure
-from .base import File, Other, Store
+from .base import Content, File, Other, Store
 from .ftp import Ftp
 from .gcs import Gcs
 from .local import Local
 from .s3 import S3
 
-__all__ = ["File", "Local", "Other", "Store", "open_store"]
+__all__ = ["Content", "File", "Local", "Other", "Store", "open_store"]
 
 _BY_PROTOCOL: dict[str, type[Store]] = {
     "file": Local,

@@ -16,6 +16,7 @@ from typing import Any, NamedTuple
 
 from fsspec import AbstractFileSystem
 
+from ... import _native
 from .._attributes import Attributes
 
 _PART = re.compile(r"\.jpak-([0-9a-f]{16})-[0-9a-f]{16}\.part")
@@ -31,6 +32,14 @@ class Other(NamedTuple):
 
     name: str
     error: Exception | None = None
+
+
+class Content(NamedTuple):
+    """A file that was read whole."""
+
+    data: bytes
+    original: _native.Input | None = None
+    """For a local one: what it takes to make another like it, or to remove it."""
 
 
 @dataclass
@@ -52,6 +61,10 @@ class Store:
     def read(self, name: str, most: int) -> bytes:
         """Reads the start of a file. With a range, an object store is asked only once."""
         return bytes(self.fs.cat_file(self.path(name), start=0, end=most))
+
+    def load(self, file: File, most: int) -> Content:
+        """Reads a file that was listed with at most `most` bytes."""
+        return Content(self.read(file.name, file.size + 1) if file.size else b"")
 
     def size(self, name: str) -> int | None:
         """Gives `None` if there is no such file."""
@@ -79,7 +92,14 @@ class Store:
         if first is None and not self.fs.isdir(self.prefix):
             raise FileNotFoundError(f"there is no folder {self.url('')}")
 
-    def walk(self, folder: str = "") -> Iterator[File | Other]:
+    def walk(self, *, tidies: bool = False, avoided: str = "") -> Iterator[File | Other]:
+        """Gives all that is in the tree, but for the folder `avoided`, which ends in a slash.
+
+        A local tree can be tidied after killed runs on the way.
+        """
+        return (it for it in self._below("") if not (avoided and it.name.startswith(avoided)))
+
+    def _below(self, folder: str) -> Iterator[File | Other]:
         """Gives all that is below `folder`, which is empty or ends in a slash."""
         try:
             yield from self._list(folder)
@@ -97,14 +117,14 @@ class Store:
             if entry.get("islink") or entry["type"] not in ("file", "directory"):
                 yield Other(name)
             elif entry["type"] == "directory":
-                yield from self.walk(name + "/")
+                yield from self._below(name + "/")
             else:
                 yield File(name, entry["size"])
 
     def _entries(self, path: str) -> list[dict[str, Any]]:
         return list(self.fs.ls(path, detail=True))
 
-    def write(self, name: str, data: bytes, attributes: Attributes) -> None:
+    def write(self, name: str, data: bytes, attributes: Attributes, like: Content) -> None:
         """Makes a file appear whole or not at all, and reads it back."""
         folder, base = posixpath.split(name)
         # The random part keeps apart two workers that Dask has given the same task.
@@ -148,11 +168,17 @@ class Store:
         with contextlib.suppress(Exception):
             self.fs.rm_file(self.path(temporary))
 
+    def tidy(self, name: str) -> None:
+        """Removes what killed runs left on the way to an output, if that takes no listing."""
+
     def is_temporary(self, name: str) -> bool:
         return _PART.fullmatch(posixpath.basename(name)) is not None
 
     def remove_leftovers(self) -> None:
-        """Removes the temporary files of killed workers: those whose output has since been made."""
+        """Removes the temporary files of killed workers: those whose output has since been made.
+
+        Local folders have such files from version 0.1.
+        """
         leftovers: dict[tuple[str, str], list[str]] = {}
         for entry in self.walk():
             folder, base = posixpath.split(entry.name)
@@ -167,7 +193,7 @@ class Store:
 class ObjectStore(Store):
     """An object appears only once its upload is complete, so it needs no temporary name."""
 
-    def write(self, name: str, data: bytes, attributes: Attributes) -> None:
+    def write(self, name: str, data: bytes, attributes: Attributes, like: Content) -> None:
         self._put(name, data, attributes)
         self._check(name, data)
 

@@ -6,6 +6,7 @@ import io
 import ssl
 from typing import Any
 
+from ..._errors import FileError
 from .._attributes import Attributes
 from .base import Store
 
@@ -78,4 +79,4 @@ class Ftp(Store):
         except ftplib.error_perm:
             ftp.rename(self.path(old), self.path(new))
         else:
-            raise FileExistsError(f"{self.url(new)} already exists")
+            raise FileError(f"{self.url(new)} already exists", "exists")

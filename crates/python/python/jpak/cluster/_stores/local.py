@@ -1,15 +1,26 @@
-"""A folder on a local or mounted drive."""
+"""A folder on a local or mounted drive, through the code that the `jpak` command uses."""
 
 import contextlib
 import os
-import shutil
 from collections.abc import Iterator
 
+from ... import _native
 from .._attributes import Attributes, those_set
-from .base import File, Other, Store
+from .base import Content, File, Other, Store
 
 
 class Local(Store):
+    def load(self, file: File, most: int) -> Content:
+        original = _native.Input(self.path(file.name), most)
+        return Content(original.data(), original)
+
+    def size(self, name: str) -> int | None:
+        """A pipe is not opened, as that would wait for ever."""
+        path = self.path(name)
+        if not os.path.lexists(path):
+            return None
+        return os.path.getsize(path) if os.path.isfile(path) else 0
+
     def attributes(self, name: str) -> Attributes:
         path, keys = self.path(name), []
         # Not every system, nor every drive, has them.
@@ -18,52 +29,23 @@ class Local(Store):
         values = {key: os.getxattr(path, key) for key in keys if key.startswith("user.")}
         return those_set({"extended attributes": values})
 
-    def _list(self, folder: str) -> Iterator[File | Other]:
-        with os.scandir(self.path(folder)) as entries:
-            for entry in entries:
-                name = folder + entry.name
-                try:
-                    if entry.is_dir(follow_symlinks=False):
-                        yield from self.walk(name + "/")
-                    elif entry.is_file(follow_symlinks=False):
-                        yield File(name, entry.stat().st_size)
-                    else:
-                        yield Other(name)
-                except FileNotFoundError:
-                    pass  # Such as the temporary file of a worker that writes beside its input.
-                except OSError as error:
-                    yield Other(name, error)
+    def check_folder(self) -> None:
+        os.scandir(self.prefix).close()
 
-    def write_like(self, name: str, data: bytes, like: str) -> None:
-        """The file gets the time and mode of the local file `like`."""
-        self.write(name, data, {"like": like})
+    def walk(self, *, tidies: bool = False, avoided: str = "") -> Iterator[File | Other]:
+        entries = _native.Walk(self.prefix, tidies, self.path(avoided) if avoided else None)
+        for below, size, error in entries:
+            name = below.replace(os.sep, "/")
+            yield Other(name, error) if size is None else File(name, size)
 
-    def _put(self, name: str, data: bytes, attributes: Attributes) -> None:
-        like = attributes.get("like")
-        mode = 0o600 if like else 0o666
-        opener = lambda path, flags: os.open(path, flags, mode)  # noqa: E731
-        with open(self.path(name), "xb", opener=opener) as file:
-            file.write(data)
-            file.flush()
-            if like:
-                # Not every file system has times and modes to set.
-                with contextlib.suppress(OSError):
-                    shutil.copystat(like, self.path(name))
-            os.fsync(file.fileno())
+    def write(self, name: str, data: bytes, attributes: Attributes, like: Content) -> None:
+        _native.write_file(self.path(name), data, like.original)
+        self._check(name, data)
 
-    def _rename(self, old: str, new: str, data: bytes) -> None:
-        temporary, path = self.path(old), self.path(new)
-        try:
-            # Unlike renaming, this cannot replace a file.
-            os.link(temporary, path)
-        except OSError:
-            if os.path.lexists(path):
-                raise FileExistsError(f"{path} already exists") from None
-            os.rename(temporary, path)
-        # Windows and some network file systems cannot sync a folder.
-        with contextlib.suppress(OSError):
-            folder = os.open(os.path.dirname(path), os.O_RDONLY)
-            try:
-                os.fsync(folder)
-            finally:
-                os.close(folder)
+    def tidy(self, name: str) -> None:
+        _native.tidy(self.path(name))
+
+    def is_gone(self, name: str) -> bool:
+        """Whether a file is missing, even once it is brought back from an unfinished removal."""
+        _native.recover(self.path(name))
+        return not os.path.lexists(self.path(name))

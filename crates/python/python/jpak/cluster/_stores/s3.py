@@ -9,8 +9,9 @@ from functools import cached_property
 from typing import Any
 from urllib.parse import quote, urlencode
 
+from ..._errors import FileError
 from .._attributes import HEADERS, METADATA, TAGS, Attributes, Unreadable, those_set
-from .base import File, ObjectStore, Other
+from .base import Content, File, ObjectStore, Other
 
 _CLASS, _ENCRYPTION, _ACL = "S3 storage class", "S3 encryption", "S3 ACL"
 _EXPIRES, _LOCK = "Expires header", "S3 object lock"
@@ -44,7 +45,7 @@ _COLD = ("GLACIER", "DEEP_ARCHIVE")
 class S3(ObjectStore):
     def path(self, name: str) -> str:
         if "?versionId=" in name:
-            raise ValueError("s3fs takes its name for a version of another object")
+            raise FileError("s3fs takes its name for a version of another object", "bad_name")
         return super().path(name)
 
     def _call(self, method: str, name: str, **arguments: object) -> Any:  # noqa: ANN401
@@ -56,7 +57,8 @@ class S3(ObjectStore):
             return super().read(name, most)
         except OSError as error:
             if _answer(error)[1] == "InvalidObjectState":
-                raise OSError(f"{self.url(name)} is in cold storage; restore it first") from error
+                message = f"{self.url(name)} is in cold storage; restore it first"
+                raise FileError(message, "cold_storage") from error
             raise
 
     def _list(self, folder: str) -> Iterator[File | Other]:
@@ -117,7 +119,7 @@ class S3(ObjectStore):
         defaults = (rule.get("ApplyServerSideEncryptionByDefault", {}) for rule in rules)
         return any("kms" in default.get("SSEAlgorithm", "") for default in defaults)
 
-    def write(self, name: str, data: bytes, attributes: Attributes) -> None:
+    def write(self, name: str, data: bytes, attributes: Attributes, like: Content) -> None:
         left = dict(attributes)
         while True:
             try:
