@@ -77,6 +77,8 @@ def test_those_of_s3_go_there_and_back(run, bucket, parts, monkeypatch, caplog):
             return await pipe(*given, chunksize=1000, **more)
 
         monkeypatch.setattr(S3FileSystem, "_pipe_file", small)
+        # A file system that fsspec has kept from another test would not have that method.
+        bucket.options["default_block_size"] = 6 << 20
     # moto forgets these two in an upload of several parts.
     forgotten = ("BucketKeyEnabled", "WebsiteRedirectLocation") * parts
     bucket.fill(
