@@ -149,7 +149,10 @@ fn resume(
     };
     let difference = removal.run(max_output(conversion), |output| {
         let difference = conversion.compare(bytes, output, path)?;
-        let unsure = || format!("{} matches by checksum, but that is not enough", path.display());
+        let unsure = || {
+            let (name, cure) = (path.display(), "give the same -D and limits as when it was made");
+            format!("{name} matches by checksum, but the archive must also restore ({cure})")
+        };
         conversion.verify(bytes, output).with_context(unsure).map(|()| difference)
     })?;
     Ok(Outcome::Removed(Box::new(Outcome::AlreadyDone(difference))))
