@@ -165,7 +165,7 @@ mod tests {
             let xs: [u32; 16] =
                 std::array::from_fn(|i| quotients[i / 4] * size + remainders[i % 4]);
             for &level in levels() {
-                let widened = dispatch!(level, [avx512, avx2], simd => {
+                let widened = dispatch!(level, simd => {
                     widen(u32x16::load_array(simd, xs), u32x16::splat(simd, size)).to_array()
                 });
                 assert_eq!(widened, xs.map(|x| ((x / size) << SLOT_BITS) + x % size));

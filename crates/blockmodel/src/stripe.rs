@@ -24,7 +24,8 @@ struct Tools<'a> {
 
 /// Tries each tool that a quick look suggests, and keeps it if it makes the stripe smaller.
 pub(crate) fn encode(level: Level, weights: &Weights, stripe: &Coefficients) -> Vec<u8> {
-    let attempt = |tools: Tools<'_>| dispatch!(level, [avx512, avx2], simd => encode_with(simd, weights, stripe, tools));
+    let attempt =
+        |tools: Tools<'_>| dispatch!(level, simd => encode_with(simd, weights, stripe, tools));
     let mut tools = Tools::default();
     let mut best = attempt(tools);
     let mut improves = |tools| {
@@ -93,7 +94,7 @@ pub(crate) fn decode(
     // The coarse picture is decoded in place, under its own steps. An error must not leave those.
     let tables: Vec<QuantTable> =
         stripe.components.iter().map(|component| component.quant).collect();
-    let result = dispatch!(level, [avx512, avx2], simd => decode_with(simd, weights, bytes, stripe, &tables));
+    let result = dispatch!(level, simd => decode_with(simd, weights, bytes, stripe, &tables));
     stripe.components.iter_mut().zip(tables).for_each(|(component, table)| component.quant = table);
     result
 }

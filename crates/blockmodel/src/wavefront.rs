@@ -147,9 +147,7 @@ mod tests {
             let mut times = vec![None; width * height];
             let mut wavefront = Wavefront::new(&Plane::new(width, height));
             let mut time = 0;
-            while let Some(group) =
-                dispatch!(level, [avx512, avx2], simd => wavefront.advance(simd))
-            {
+            while let Some(group) = dispatch!(level, simd => wavefront.advance(simd)) {
                 for index in (0..LANES).filter_map(|lane| group.index(lane)) {
                     assert_eq!(times[index].replace(time), None);
                 }

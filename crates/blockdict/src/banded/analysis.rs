@@ -41,7 +41,7 @@ pub(super) fn analyse(level: Level, model: &Model, picture: &Coefficients, sink:
             context.start_plane(picture, number);
             let role = context::role(picture, number);
             let plane = PlaneWalk { model, role, component, context: &mut context, sink };
-            dispatch!(level, [avx2], simd => plane.run(simd));
+            dispatch!(level, [avx2, sse4], simd => plane.run(simd));
         }
     }
 }

@@ -38,7 +38,7 @@ pub(super) fn decode(
             let weights = &model.weights[context::role(picture, number)];
             let component = &mut picture.components[number];
             let plane = PlaneDecoder { model, stream, context, weights, component };
-            dispatch!(level, [avx2], simd => plane.run(simd))?;
+            dispatch!(level, [avx2, sse4], simd => plane.run(simd))?;
         }
     }
     stream.end_chunk()?;

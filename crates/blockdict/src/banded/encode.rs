@@ -139,7 +139,7 @@ impl Encoder<'_> {
     }
 
     fn end_chunk(&mut self) {
-        dispatch!(self.level, [avx2], simd => outlined!(simd, self.code_chunk(simd)));
+        dispatch!(self.level, [avx2, sse4], simd => outlined!(simd, self.code_chunk(simd)));
         self.steps.clear();
         self.blocks = 0;
     }

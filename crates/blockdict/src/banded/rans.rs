@@ -209,7 +209,10 @@ mod tests {
             let states = std::array::from_fn(|i| quotients[i / 4] * size + remainders[i % 4]);
             for &level in levels() {
                 let expected = states.map(|x: u32| ((x / size) << SLOT_BITS) + x % size);
-                assert_eq!(dispatch!(level, [avx2], simd => put(simd, states, size)), expected);
+                assert_eq!(
+                    dispatch!(level, [avx2, sse4], simd => put(simd, states, size)),
+                    expected
+                );
             }
         }
     }

@@ -3,7 +3,7 @@
 use fearless_simd::{f32x16, i32x16, mask16x32, prelude::*, u8x64};
 
 use super::transpose::{eights, from_eights};
-use super::{Vector, prefer_x86};
+use super::{Vector, prefer_native, prefer_x86};
 
 /// Fixed-point operations on a [`Vector`].
 pub(crate) trait Arithmetic: Sized {
@@ -51,40 +51,43 @@ pub(crate) trait Arithmetic: Sized {
 impl<S: Simd> Arithmetic for Vector<S> {
     #[inline(always)]
     fn scale(self, fraction: Self) -> Self {
-        prefer_x86!(scale(self, fraction));
+        prefer_native!(scale(self, fraction));
         let (low, high) = self.simd.widening_mul_i16x32(self, fraction);
         self.simd.narrow_i32x16((low + (1 << 14)) >> 15, (high + (1 << 14)) >> 15)
     }
 
     #[inline(always)]
     fn mul_high(self, other: Self) -> Self {
-        prefer_x86!(mul_high(self, other));
+        prefer_native!(mul_high(self, other));
         let (low, high) = self.simd.widening_mul_u16x32(self.bitcast(), other.bitcast());
         self.simd.narrow_u32x16(low >> 16, high >> 16).bitcast()
     }
 
     #[inline(always)]
     fn dot_bytes(self, weights: Self) -> Self {
-        prefer_x86!(dot_bytes(self, weights));
+        prefer_native!(dot_bytes(self, weights));
         let high: Self = (self.cast_unsigned() >> 8).cast_signed();
         (self & 0xff) * (weights << 8 >> 8) + high * (weights >> 8)
     }
 
     #[inline(always)]
     fn pair_bytes(self, high: Self) -> Self {
-        prefer_x86!(pair_bytes(self, high));
+        prefer_native!(pair_bytes(self, high));
         self.max(0).min(255) | high.max(0).min(255) << 8
     }
 
     #[inline(always)]
     fn average(self, other: Self) -> Self {
-        prefer_x86!(average(self, other));
+        prefer_native!(average(self, other));
         (self | other) - ((self ^ other) >> 1)
     }
 
     #[inline(always)]
     fn log2<const BITS: u32>(self) -> Self {
-        prefer_x86!(float_bits(self, fearless_simd::u32x16::splat(self.simd, 23 - BITS).bitcast()));
+        prefer_native!(float_bits(
+            self,
+            fearless_simd::u32x16::splat(self.simd, 23 - BITS).bitcast()
+        ));
         // A 16-bit integer converts to a float exactly, and the float's top bits are the result.
         let (low, high) = self.simd.widen_i16x32(self);
         let low: i32x16<S> = low.to_float::<f32x16<S>>().bitcast();
@@ -140,5 +143,64 @@ impl<S: Simd> Arithmetic for Vector<S> {
         prefer_x86!(interleave_high(self, other));
         let ([a, b, c, d], [e, f, g, h]) = (eights(self), eights(other));
         from_eights([a.zip_high(e), b.zip_high(f), c.zip_high(g), d.zip_high(h)])
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use fastrand::Rng;
+    use jpak_machine::dispatch;
+    use jpak_machine::testing::levels;
+
+    use super::*;
+    use crate::lanes::{LANES, Lanes};
+
+    /// Checks an operation against its definition, on values from the two ranges and their ends.
+    macro_rules! check {
+        ($first:expr, $second:expr, |$a:ident, $b:ident| $vector:expr, $plain:expr) => {
+            let mut random = Rng::with_seed(1);
+            for &level in levels() {
+                for _ in 0..200 {
+                    let ($a, $b) = (sample(&mut random, $first), sample(&mut random, $second));
+                    let found = dispatch!(level, simd => {
+                        let ($a, $b) = ($a.load(simd), $b.load(simd));
+                        Lanes::from($vector)
+                    });
+                    let plain = |$a: i32, $b: i32| ($plain) as i16;
+                    let expected = std::array::from_fn(|i| plain($a.0[i].into(), $b.0[i].into()));
+                    assert_eq!(found.0, expected, "{} at {level:?}", stringify!($vector));
+                }
+            }
+        };
+    }
+
+    fn sample(random: &mut Rng, (least, most): (i16, i16)) -> Lanes {
+        Lanes([(); LANES].map(|()| match random.u8(..8) {
+            0 => least,
+            1 => most,
+            _ => (random.i16(least..=most) >> random.u8(..12)).clamp(least, most),
+        }))
+    }
+
+    #[test]
+    fn each_instruction_set_follows_the_definitions() {
+        let (any, natural) = ((i16::MIN, i16::MAX), (0, i16::MAX));
+        let unsigned = |value: i32| u32::from(value as u16);
+        check!(any, (-i16::MAX, i16::MAX), |a, b| a.scale(b), (a * b + (1 << 14)) >> 15);
+        check!(any, any, |a, b| a.mul_high(b), (unsigned(a) * unsigned(b)) >> 16);
+        check!(natural, natural, |a, b| a.average(b), (a + b + 1) >> 1);
+        check!(any, any, |a, b| a.pair_bytes(b), a.clamp(0, 255) | b.clamp(0, 255) << 8);
+        check!(
+            any,
+            (-64, 64),
+            |a, b| a.dot_bytes(b & 0xff | -b << 8),
+            (a & 0xff) * b - (a >> 8 & 0xff) * b
+        );
+        check!(
+            (1, i16::MAX),
+            (1, i16::MAX),
+            |a, b| a.log2::<4>() - b.log2::<8>(),
+            ((a as f32).to_bits() >> 19).wrapping_sub((b as f32).to_bits() >> 15)
+        );
     }
 }

@@ -1,10 +1,11 @@
 //! Thirty-two 16-bit lanes, one for each block in flight, and the operations on them.
 //!
-//! A vector is one AVX-512 register, two of AVX2, or four of NEON. Each operation is defined by its
-//! portable form, which is vector code too. Where x86 has a shorter way, `x86.rs` takes over.
-//! Each instruction set is another copy of the engine, so x86-64 has none between AVX2 and SSE2.
+//! A vector is one AVX-512 register, two of AVX2, or four of SSE, NEON or WebAssembly. Each operation
+//! is defined by its portable form, which is vector code too. Where an instruction set has a shorter
+//! way, `x86.rs` or `narrow.rs` takes over.
 
 mod arithmetic;
+mod narrow;
 mod transpose;
 mod words;
 #[cfg(target_arch = "x86_64")]
@@ -77,6 +78,17 @@ macro_rules! prefer_x86 {
     };
 }
 use prefer_x86;
+
+/// Likewise, and failing that of the `narrow.rs` kernel.
+macro_rules! prefer_native {
+    ($kernel:ident $arguments:tt) => {
+        $crate::lanes::prefer_x86!($kernel $arguments);
+        if let Some(result) = $crate::lanes::narrow::$kernel $arguments {
+            return result;
+        }
+    };
+}
+use prefer_native;
 
 /// Asks for a block to be brought into the cache. It need not exist.
 #[inline(always)]

@@ -17,7 +17,7 @@ fn copy_chunk<S: Simd>(simd: S, from: &[u8; CHUNK], to: &mut [u8]) -> usize {
 
 /// Appends `bytes` with stuffing.
 pub(super) fn stuff(level: Level, bytes: &[u8], out: &mut Vec<u8>) {
-    dispatch!(level, [avx2], simd => stuff_with(simd, bytes, out));
+    dispatch!(level, [avx2, sse4], simd => stuff_with(simd, bytes, out));
 }
 
 #[inline(always)]
@@ -51,7 +51,7 @@ pub(super) struct Unstuffed {
 
 /// Copies `bytes` without stuffing, until a marker or until `out` has less than a chunk of room.
 pub(super) fn unstuff(level: Level, bytes: &[u8], out: &mut [u8]) -> Unstuffed {
-    dispatch!(level, [avx2], simd => unstuff_with(simd, bytes, out))
+    dispatch!(level, [avx2, sse4], simd => unstuff_with(simd, bytes, out))
 }
 
 #[inline(always)]
