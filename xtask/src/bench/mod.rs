@@ -10,6 +10,7 @@ mod scale;
 mod scans;
 mod serve;
 mod share;
+mod small;
 mod stages;
 pub(crate) mod worker;
 
@@ -23,6 +24,8 @@ use self::report::Group;
 use self::round_trip::Codec;
 use self::worker::Worker;
 use crate::corpus::{Corpus, Photo};
+
+const CAPS: [&str; 3] = ["avx2", "sse4", "baseline"];
 
 #[derive(clap::Args)]
 pub(crate) struct Args {
@@ -40,6 +43,9 @@ pub(crate) struct Args {
     /// Also compare `encode` with `cjpeg -optimize` on the PNG, BMP and PNM files in this folder
     #[arg(long, value_name = "DIR")]
     originals: Option<PathBuf>,
+    /// Also run our methods with their vectors capped at each of these instruction sets
+    #[arg(long, value_delimiter = ',', value_name = "SET", value_parser = PossibleValuesParser::new(CAPS))]
+    caps: Vec<String>,
     /// Also print each file's figures
     #[arg(long)]
     per_file: bool,
@@ -54,6 +60,8 @@ pub(crate) struct Args {
 enum Part {
     /// Size, speed and memory of each codec
     Codecs,
+    /// Our methods and Lepton on small copies of the photos, many in one process
+    Small,
     /// Each method's time by stage, and the share of it that is serial
     Stages,
     /// JPEG scan decoding and encoding beside libjpeg-turbo's
@@ -78,6 +86,18 @@ impl Args {
         let is_chosen = |name: &&str| self.codecs.iter().any(|codec| codec == name);
         names.into_iter().filter(|name| self.codecs.is_empty() || is_chosen(name)).collect()
     }
+
+    /// The chosen codecs that are installed, and ours again for each cap.
+    fn contestants(&self) -> Result<Vec<Codec>> {
+        let names = self.chosen(all_codecs()).into_iter();
+        let mut codecs = Vec::from_iter(names.filter_map(|name| enter(name, name)));
+        ensure!(!codecs.is_empty(), "none of the chosen codecs is installed");
+        let caps = CAPS.into_iter().filter(|cap| self.caps.iter().any(|chosen| chosen == cap));
+        let ours = || codecs.iter().filter(|codec| codec.is_ours());
+        let capped = Vec::from_iter(caps.flat_map(|cap| ours().map(move |it| it.capped(cap))));
+        codecs.extend(capped);
+        Ok(codecs)
+    }
 }
 
 fn method_names() -> impl Iterator<Item = &'static str> {
@@ -98,6 +118,9 @@ pub(crate) fn run(args: &Args) -> Result<()> {
 
     if args.wants(Part::Codecs) {
         compare_codecs(args, &groups)?;
+    }
+    if args.wants(Part::Small) {
+        println!("{}", small::measure(&photos, &args.contestants()?, args.repeats)?);
     }
     if args.wants(Part::Stages) {
         let names = args.chosen(method_names());
@@ -134,9 +157,7 @@ pub(crate) fn run(args: &Args) -> Result<()> {
 }
 
 fn compare_codecs(args: &Args, groups: &[&[Photo]]) -> Result<()> {
-    let codecs: Vec<Codec> =
-        args.chosen(all_codecs()).into_iter().filter_map(|name| enter(name, name)).collect();
-    ensure!(!codecs.is_empty(), "none of the chosen codecs is installed");
+    let codecs = args.contestants()?;
     let mut results = Vec::new();
     for &photos in groups {
         let trips = round_trip::measure(photos, &codecs, args.repeats)?;

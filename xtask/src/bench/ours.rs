@@ -21,7 +21,7 @@ pub(crate) struct Args {
 pub(crate) fn run(args: &Args) -> Result<()> {
     let pool = rayon::ThreadPoolBuilder::new().num_threads(args.threads).build()?;
     pool.install(|| {
-        serve(|input, clock| match args.action.as_str() {
+        serve(&args.action, |action, input, clock| match action {
             "encode" => {
                 let method = Method::from_name(&args.method).context("there is no such method")?;
                 let mut options = Options::new(method);

@@ -66,8 +66,7 @@ impl Group<'_> {
                 && let Some((points, name)) = worst
             {
                 cells.push(format!("{:+.2}", this.saved() - lepton.saved()));
-                let speeds = this.speeds().into_iter().zip(lepton.speeds());
-                cells.extend(speeds.map(|(this, lepton)| format!("{:.2}x", this / lepton)));
+                cells.extend(this.speeds_against(&lepton));
                 cells.push(format!("{name} {points:+6.2}"));
             }
             table.row(&codec.label, cells);

@@ -3,7 +3,7 @@
 use anyhow::{Result, ensure};
 
 use super::worker::{Cost, Worker};
-use super::{Photo, peers};
+use super::{Photo, peers, serve};
 
 /// A contestant.
 pub(super) struct Codec {
@@ -30,6 +30,21 @@ impl Codec {
         ensure!(same, "the restored file differs");
         Ok(Trip { original: jpeg.len(), compressed: archive.len(), encode, decode })
     }
+
+    /// Likewise for a [batch](serve::batch) of files, in one process each way.
+    pub(super) fn round_trip_many(&self, jpegs: &[u8]) -> Result<Trip> {
+        let (archives, encode) = self.worker.run(&format!("encode{}", serve::MANY), jpegs)?;
+        let (restored, decode) = self.worker.run(&format!("decode{}", serve::MANY), &archives)?;
+        ensure!(restored == jpegs, "the restored files differ");
+        let size = |batch| serve::files_of(batch).map(<[u8]>::len).sum();
+        Ok(Trip { original: size(jpegs), compressed: size(&archives), encode, decode })
+    }
+
+    /// The same codec, with no vectors above those of the instruction set `cap`.
+    pub(super) fn capped(&self, cap: &'static str) -> Self {
+        let (name, label) = (self.name.clone(), format!("{}, {cap}", self.label));
+        Self { name, label, worker: self.worker.clone().with_variable("JPAK_SIMD", cap) }
+    }
 }
 
 /// One codec's figures for one file, or their total for many.
@@ -54,6 +69,16 @@ impl Trip {
             encode: add(a.encode, b.encode),
             decode: add(a.decode, b.decode),
         })
+    }
+
+    pub(super) fn keep_best(&mut self, other: Self) {
+        self.encode.keep_best(other.encode);
+        self.decode.keep_best(other.decode);
+    }
+
+    /// How many times as fast as `other` it encodes and decodes.
+    pub(super) fn speeds_against(&self, other: &Self) -> [String; 2] {
+        [0, 1].map(|way| format!("{:.2}x", self.speeds()[way] / other.speeds()[way]))
     }
 
     /// Per cent of the original.
@@ -88,8 +113,7 @@ pub(super) fn measure(
                     Ok(trip) => {
                         let best = best.get_or_insert(trip);
                         ensure!(best.compressed == trip.compressed, "{} varies", codec.label);
-                        best.encode.keep_best(trip.encode);
-                        best.decode.keep_best(trip.decode);
+                        best.keep_best(trip);
                     }
                     Err(error) if codec.is_ours() => {
                         return Err(error.context(format!("{} on {}", codec.label, photo.name)));

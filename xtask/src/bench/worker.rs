@@ -37,12 +37,12 @@ impl Cost {
 pub(crate) struct Worker {
     program: PathBuf,
     args: Vec<String>,
-    keeps_heap: bool,
+    variables: Vec<(&'static str, &'static str)>,
 }
 
 impl Worker {
     pub(super) fn new(program: PathBuf, args: &[&str]) -> Self {
-        Self { program, args: args.iter().map(|&arg| arg.into()).collect(), keeps_heap: false }
+        Self { program, args: args.iter().map(|&arg| arg.into()).collect(), variables: Vec::new() }
     }
 
     /// One of our methods, served by this very program.
@@ -52,16 +52,20 @@ impl Worker {
 
     /// Tells glibc never to give memory back, so that a second pass has no page faults.
     pub(super) fn keeping_heap(self) -> Self {
-        Self { keeps_heap: true, ..self }
+        self.with_variable("MALLOC_MMAP_MAX_", "0")
+            .with_variable("MALLOC_TRIM_THRESHOLD_", "2000000000")
+    }
+
+    pub(super) fn with_variable(mut self, name: &'static str, value: &'static str) -> Self {
+        self.variables.push((name, value));
+        self
     }
 
     /// The action's output and cost. An error is the worker's refusal.
     pub(crate) fn run(&self, action: &str, input: &[u8]) -> Result<(Vec<u8>, Cost)> {
         let mut command = Command::new(&self.program);
         command.args(&self.args).arg(action).env("RUST_BACKTRACE", "0");
-        if self.keeps_heap {
-            command.env("MALLOC_MMAP_MAX_", "0").env("MALLOC_TRIM_THRESHOLD_", "2000000000");
-        }
+        command.envs(self.variables.iter().copied());
         command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
         let mut child = command.spawn()?;
         let sent = child.stdin.take().context("no pipe to the worker")?.write_all(input);

@@ -10,11 +10,11 @@ use lepton_jpeg::{EnabledFeatures, SingleThreadPool, decode_lepton, encode_lepto
 
 fn main() -> Result<(), Box<dyn Error>> {
     let action = std::env::args().nth(1).ok_or("no action given")?;
-    serve::serve(|input, _clock| {
+    serve::serve(&action, |action, input, _clock| {
         let pool = SingleThreadPool::default();
         let mut output = Cursor::new(Vec::with_capacity(2 * input.len()));
         let mut input = Cursor::new(input);
-        match action.as_str() {
+        match action {
             "version" => {
                 let version = lepton_jpeg::get_version_string();
                 let number = version.split('-').next().unwrap_or_default();
