@@ -113,7 +113,7 @@ impl Error {
             | Self::SourceIsLink
             | Self::OutputIsLink(_)
             | Self::NotRemovable => "not_a_file",
-            Self::SourceChanged | Self::OutputChanged(_) => "changed",
+            Self::SourceChanged | Self::OutputChanged(_) => "modified",
             Self::Busy(_) | Self::Locked(_) => "busy",
         }
     }
