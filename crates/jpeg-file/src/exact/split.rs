@@ -179,7 +179,7 @@ impl<'a> Splitter<'a> {
     }
 }
 
-/// All that rebuilding needs besides the stripes. `docs/RECIPE.md` gives the format.
+/// All that rebuilding needs besides the stripes. `docs/format/RECIPE.md` gives the format.
 #[derive(Debug, Clone)]
 pub struct Recipe<'a> {
     structure: Vec<u8>,

@@ -1,6 +1,6 @@
 //! Edits: the one way in which a scan departs from the canonical encoder.
 //!
-//! An edit stands between two steps. `docs/RECIPE.md` gives their bytes and exact meaning.
+//! An edit stands between two steps. `docs/format/RECIPE.md` gives their bytes and exact meaning.
 
 use jpak_entropy::bytes::{ByteReader, write_section, write_varint};
 
