@@ -20,7 +20,9 @@ impl Stray {
         let restarts = bytes.windows(2).filter_map(<[u8]>::first_chunk).filter(|it| is_restart(it));
         let restarts = restarts.count();
         let content = bytes.iter().filter(|&&byte| !is_padding(byte)).count();
-        Self { bytes: bytes.len() - 2 * restarts, content: content - restarts }
+        // Padding is zeros and then fill bytes. A mask goes back and forth between the two.
+        let turns = bytes.windows(2).filter(|pair| pair == &[0xff, 0]).count();
+        Self { bytes: bytes.len() - 2 * restarts, content: content - restarts + 2 * turns }
     }
 }
 

@@ -15,9 +15,6 @@ use crate::{
 /// The most stray bytes, padding aside, that may be dropped. Cameras leave a few before a marker.
 const FEW: usize = 16;
 
-/// The same in a file that is cut off: more than a block takes, or a Huffman table.
-const FEW_IF_CUT: usize = 512;
-
 /// How [`optimize`] codes the picture. The default keeps its process, with optimal Huffman tables.
 #[derive(Debug, Clone, Default)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
@@ -36,7 +33,7 @@ pub struct OptimizeOptions {
 pub struct Optimized {
     /// The new file.
     pub file: Vec<u8>,
-    /// What was wrong with the old one. The new one holds the picture as far as it decoded.
+    /// What was wrong with the old one.
     pub warning: Option<Warning>,
     /// The bytes that were dropped, or why the file is left as it is.
     pub note: Option<Note>,
@@ -69,11 +66,7 @@ pub fn optimize(
         return as_it_is(Some(note));
     }
     let trailer = &file[old.outline().end..];
-    let mut new = match write_smallest(&picture) {
-        // Filler in place of the missing part may decode to values that no picture has.
-        Err(_) if warning == Some(Warning::CutOff) => return as_it_is(Some(Note::Damaged)),
-        written => written?,
-    };
+    let mut new = write_smallest(&picture)?;
     new.extend_from_slice(trailer);
     if is_same_kind && new.len() >= file.len() {
         return as_it_is(None);
@@ -99,13 +92,13 @@ pub fn optimize(
 
 /// What rewriting would lose, if anything.
 fn objection(picture: &Jpeg, stray: Stray) -> Option<Note> {
-    let few = if picture.warning == Some(Warning::CutOff) { FEW_IF_CUT } else { FEW };
     if picture.metadata.iter().any(credentials::are_in) {
         Some(Note::Credentials)
-    } else if picture.warning == Some(Warning::Damaged) {
+    } else if matches!(picture.warning, Some(Warning::Damaged | Warning::CutOff)) {
+        // Whatever follows a cut decodes as picture, so nothing tells where its trailer starts.
         Some(Note::Damaged)
     } else {
-        (stray.content > few).then_some(Note::Unexplained(stray.bytes))
+        (stray.content > FEW).then_some(Note::Unexplained(stray.bytes))
     }
 }
 

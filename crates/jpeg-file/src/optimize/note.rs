@@ -5,11 +5,11 @@ use std::fmt;
 #[non_exhaustive]
 pub enum Note {
     /// It dropped this many bytes, which are part of neither the picture nor its metadata: padding,
-    /// a few stray bytes, or the start of the block at which the file is cut off.
+    /// or a few stray bytes.
     Dropped(usize),
     /// It left the file as it is, and did not drop this many such bytes.
     Unexplained(usize),
-    /// It left the file as it is, since re-coding would lose what a repair could use.
+    /// It left a damaged or cut file as it is, since re-coding would lose what a repair could use.
     Damaged,
     /// It left the file as it is, since Content Credentials (C2PA) sign its very bytes.
     Credentials,

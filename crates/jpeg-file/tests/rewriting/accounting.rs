@@ -42,6 +42,16 @@ fn more_stray_bytes_keep_the_file_as_it_is() {
 }
 
 #[test]
+fn data_after_a_cut_and_a_mask_before_the_end_are_not_taken_for_filler() {
+    let (clean, mask) = (plain(), [[0; 24], [0xff; 24]].concat().repeat(40));
+    for trailer in [&mask[..], b"a camera's notes on this picture"] {
+        assert_eq!(left(&[&clean[..clean.len() / 2], trailer].concat()), Note::Damaged);
+    }
+    let end = clean.len() - 2;
+    assert!(matches!(left(&replace(&clean, end..end, &mask)), Note::Unexplained(_)));
+}
+
+#[test]
 fn a_download_that_ends_in_zeros_is_reported() {
     let mut file = plain();
     file.truncate(file.len() / 2);
