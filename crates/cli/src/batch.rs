@@ -42,8 +42,9 @@ pub(crate) struct Batch {
 pub(crate) struct Footprint<'a> {
     /// Where it writes, if that is not beside the inputs.
     pub(crate) out_dir: Option<&'a Path>,
-    /// Whether it writes or removes there, and so tidies up after killed runs too.
-    pub(crate) changes_inputs: bool,
+    /// With either of these, it tidies up after killed runs too.
+    pub(crate) writes_beside: bool,
+    pub(crate) removes: bool,
 }
 
 impl Batch {
@@ -74,7 +75,11 @@ impl Batch {
             None => self.inputs().search(),
         };
         let report = Report::new(&self.messages, verb, footprint.out_dir, || search().count());
-        let search = if footprint.changes_inputs { search().tidying() } else { search() };
+        let search = match footprint {
+            Footprint { removes: true, .. } => search().before_removing(),
+            Footprint { writes_beside: true, .. } => search().tidying(),
+            _ => search(),
+        };
         let search = Mutex::new(search.fuse());
         let next = || search.lock().unwrap_or_else(PoisonError::into_inner).next();
 

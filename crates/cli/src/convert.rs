@@ -64,7 +64,7 @@ impl Files {
     ) -> Result<ExitCode> {
         let (outputs, out_dir) =
             (self.outputs.outputs(&self.batch)?, self.outputs.out_dir.as_deref());
-        let footprint = Footprint { out_dir, changes_inputs: self.rm || out_dir.is_none() };
+        let footprint = Footprint { out_dir, writes_beside: out_dir.is_none(), removes: self.rm };
         let work =
             |source: &_, share: &mut Share| self.convert(conversion, &outputs, source, share);
         self.batch.run(Verb { on_archives, ..C::VERB }, footprint, work)

@@ -56,6 +56,7 @@ impl Kind {
     }
 
     pub(crate) fn of(path: &Path, start: &[u8]) -> Self {
+        // An output in the way is read whole, and may be huge.
         let start = &start[..start.len().min(1 << 16)];
         match format_of(start) {
             _ if start.is_empty() => Self::new("empty", "it is empty"),

@@ -82,10 +82,7 @@ fn definition() -> clap::Command {
 
 /// Parses the command line, or ends the process with help or an error.
 fn parse(definition: &mut clap::Command) -> clap::ArgMatches {
-    #[cfg(not(windows))]
     let args = Vec::from_iter(std::env::args_os());
-    #[cfg(windows)]
-    let args = Vec::from_iter(wild::args_os());
     definition.try_get_matches_from_mut(&args).unwrap_or_else(|error| {
         // The error quotes an argument, which may be any file's name.
         let escape = |arg: &OsString| terminal::escape(&arg.to_string_lossy());

@@ -45,7 +45,11 @@ impl Pictures {
         let (outputs, out_dir) =
             (self.outputs.outputs(&self.batch)?, self.outputs.out_dir.as_deref());
         let work = |source: &_, share: &mut Share| self.change(change, &outputs, source, share);
-        self.batch.run(C::VERB, Footprint { out_dir, changes_inputs: out_dir.is_none() }, work)
+        self.batch.run(
+            C::VERB,
+            Footprint { out_dir, writes_beside: out_dir.is_none(), removes: false },
+            work,
+        )
     }
 
     fn change(

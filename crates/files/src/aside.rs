@@ -9,10 +9,10 @@
 //! Putting a file back is safe at any time, so no run need know whether the one that moved it is
 //! still alive.
 
-use std::ffi::OsStr;
+use std::ffi::{OsStr, OsString};
 use std::hash::{BuildHasher, RandomState};
 use std::io::ErrorKind;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::LazyLock;
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 use std::time::Duration;
@@ -26,8 +26,11 @@ use crate::{Action, Error};
 
 const SUFFIX: &str = ".old";
 
-/// The upper half of each tag that this process uses.
-static PROCESS: LazyLock<u64> = LazyLock::new(|| RandomState::new().hash_one(0) >> 32);
+/// The upper half of each tag that this process uses. A forked child has another.
+fn process() -> u64 {
+    static KEY: LazyLock<RandomState> = LazyLock::new(RandomState::new);
+    KEY.hash_one(std::process::id()) >> 32
+}
 
 /// Removes the file at `path` if `may_go` agrees, which is asked once the file is out of sight and
 /// is told where it is. Otherwise the file gets its name back.
@@ -36,7 +39,7 @@ pub(crate) fn remove_if(
     may_go: impl FnOnce(&Path) -> Result<(), Error>,
 ) -> Result<(), Error> {
     static COUNT: AtomicU32 = AtomicU32::new(0);
-    let tag = *PROCESS << 32 | u64::from(COUNT.fetch_add(1, Relaxed));
+    let tag = process() << 32 | u64::from(COUNT.fetch_add(1, Relaxed));
     let hiding = folder_of(path).join(name_of(tag, SUFFIX));
     let hidden = hiding.join(path.file_name().unwrap_or_default());
     let failure = Action::Remove.on(path);
@@ -60,29 +63,38 @@ pub(crate) fn is_hiding_place(name: &OsStr) -> bool {
     tag_of(name, SUFFIX).is_some()
 }
 
-/// Puts back what another run has hidden in the folder `hiding`. Gives the names that reappear.
-pub(crate) fn recover(hiding: &Path) -> Result<Vec<PathBuf>, Error> {
+/// The names in a hiding place of another process. Anything else has none.
+pub(crate) fn hidden_in(hiding: &Path) -> Result<Option<Vec<OsString>>, Error> {
     let tag = hiding.file_name().and_then(|name| tag_of(name, SUFFIX));
-    if tag.is_none_or(|tag| tag >> 32 == *PROCESS) {
-        return Ok(Vec::new());
+    if tag.is_none_or(|tag| tag >> 32 == process())
+        || !hiding.symlink_metadata().is_ok_and(|found| found.is_dir())
+    {
+        return Ok(None);
     }
     let list = || fs::read_dir(hiding)?.map(|entry| Ok(entry?.file_name())).collect();
-    let names: Vec<_> = unless_gone(list()).map_err(Action::PutBack.on(hiding))?;
-    let mut recovered = Vec::new();
-    for name in names {
-        let path = folder_of(hiding).join(&name);
-        if put_back(&hiding.join(name), &path, &Delay::new())? {
-            recovered.push(path);
-        }
-    }
-    remove_folder(hiding);
-    Ok(recovered)
+    unless_gone(list()).map(Some).map_err(Action::PutBack.on(hiding))
 }
 
-/// As [`recover`], for every hiding place in a folder. One that cannot be listed is passed over.
-pub(crate) fn recover_all(folder: &Path) -> Result<(), Error> {
-    let mut entries = fs::read_dir(folder).into_iter().flatten().flatten();
-    entries.try_for_each(|entry| recover(&entry.path()).map(drop))
+/// Puts back what another run has hidden in the folder `hiding`. Gives each name that reappears,
+/// and each failure: a file manager's own file in there must not hold up the photo.
+pub(crate) fn recover(hiding: &Path) -> Vec<Result<OsString, Error>> {
+    let names = match hidden_in(hiding) {
+        Ok(Some(names)) => names,
+        Ok(None) => return Vec::new(),
+        Err(error) => return vec![Err(error)],
+    };
+    let outcomes = Vec::from_iter(names.into_iter().filter_map(|name| {
+        let moved = put_back(&hiding.join(&name), &folder_of(hiding).join(&name), &Delay::new());
+        moved.map(|has_reappeared| has_reappeared.then_some(name)).transpose()
+    }));
+    remove_folder(hiding);
+    outcomes
+}
+
+/// As [`recover`], for every hiding place in a folder. Gives the failures.
+pub(crate) fn recover_all(folder: &Path) -> Vec<Error> {
+    let entries = fs::read_dir(folder).into_iter().flatten().flatten();
+    entries.flat_map(|entry| recover(&entry.path())).filter_map(Result::err).collect()
 }
 
 /// Whether the file has reappeared, rather than being gone or there already.

@@ -13,6 +13,8 @@ use crate::{Action, Error, Input, Output, Source, pending};
 pub struct Destination {
     path: PathBuf,
     pub(crate) kind: Kind,
+    /// The symlink through which it was named, if any.
+    pub(crate) link: Option<PathBuf>,
 }
 
 #[derive(Debug, Clone, Copy)]
@@ -67,14 +69,14 @@ impl<'a> Writing<'a> {
 
 impl Destination {
     pub(crate) fn new(path: PathBuf, kind: Kind) -> Self {
-        Self { path, kind }
+        Self { path, kind, link: None }
     }
 
     /// A new file, in a folder that is made if need be. [`Outputs`](crate::Outputs) offers more.
     pub fn file(path: impl Into<PathBuf>) -> Self {
         let path = path.into();
         let exists = path.symlink_metadata().is_ok();
-        Self { path, kind: Kind::File { exists, overwrites: false, makes_folders: true } }
+        Self::new(path, Kind::File { exists, overwrites: false, makes_folders: true })
     }
 
     /// The path, which is `-` for standard output.

@@ -33,10 +33,13 @@ pub enum Found {
 
 impl Inputs {
     /// The path `-`, or none at all, is standard input. Folders are errors unless `is_recursive`.
+    /// On Windows, whose shells leave that to the program, `*` and `?` are expanded.
     pub fn new(mut paths: Vec<PathBuf>, is_recursive: bool) -> Self {
         if paths.is_empty() {
             paths.push("-".into());
         }
+        #[cfg(windows)]
+        let paths = paths.into_iter().flat_map(crate::system::expand).collect();
         Self { paths, is_recursive, resolved: OnceLock::new() }
     }
 
@@ -59,11 +62,13 @@ impl Inputs {
     /// Goes through them lazily, so that memory does not grow with the tree. Folders are gone
     /// through in the order of the names, and symlinks in them are not followed.
     pub fn search(&self) -> Search<'_> {
-        Search { inputs: self, rest: self.paths.iter(), tree: None, avoided: None, tidied: None }
+        let (rest, tree, avoided, tidied, failures) =
+            (self.paths.iter(), None, None, None, Vec::new());
+        Search { inputs: self, rest, tree, avoided, tidied, removes: false, failures }
     }
 }
 
-/// An iterator over [`Inputs`]. It leaves out the hidden files of runs in progress.
+/// An iterator over [`Inputs`]. It leaves out the temporary files of runs.
 #[derive(Debug)]
 pub struct Search<'a> {
     inputs: &'a Inputs,
@@ -72,6 +77,8 @@ pub struct Search<'a> {
     avoided: Option<&'a Path>,
     /// The folders of named files that have been tidied, if this search tidies.
     tidied: Option<HashSet<&'a Path>>,
+    removes: bool,
+    failures: Vec<Found>,
 }
 
 impl<'a> Search<'a> {
@@ -86,15 +93,19 @@ impl<'a> Search<'a> {
         Self { tidied: Some(HashSet::new()), ..self }
     }
 
-    /// A named file's folder may be huge, so it is listed only if the file is missing.
-    fn named(&mut self, path: &'a Path) -> Found {
-        let is_missing = || path != "-" && path.symlink_metadata().is_err();
-        if self.tidied.as_mut().is_some_and(|tidied| is_missing() && tidied.insert(folder_of(path)))
-            && let Err(error) = aside::recover_all(folder_of(path))
-        {
-            return Found::Failed(path.to_owned(), error);
+    /// As [`Self::tidying`], for a run that removes its sources. The folder of a named file may be
+    /// huge, so other searches list it only if the file is missing; this one always does.
+    pub fn before_removing(self) -> Self {
+        Self { removes: true, ..self.tidying() }
+    }
+
+    fn tidy_beside(&mut self, path: &'a Path) {
+        let folder = folder_of(path);
+        let is_due = || path != "-" && (self.removes || path.symlink_metadata().is_err());
+        if self.tidied.as_mut().is_some_and(|tidied| is_due() && tidied.insert(folder)) {
+            let errors = aside::recover_all(folder).into_iter();
+            self.failures.extend(errors.map(|error| Found::Failed(folder.to_owned(), error)));
         }
-        Found::Source(Source::named(path))
     }
 }
 
@@ -103,12 +114,13 @@ impl Iterator for Search<'_> {
 
     fn next(&mut self) -> Option<Found> {
         loop {
-            if let Some(found) = self.tree.as_mut().and_then(Tree::next) {
+            if let Some(found) = self.failures.pop().or_else(|| self.tree.as_mut()?.next()) {
                 return Some(found);
             }
             let path = self.rest.next()?;
             if path == "-" || !path.is_dir() {
-                return Some(self.named(path));
+                self.tidy_beside(path);
+                return Some(Found::Source(Source::named(path)));
             } else if !self.inputs.is_recursive {
                 return Some(Found::Failed(path.clone(), Error::IsFolder));
             }

@@ -83,17 +83,17 @@ impl Outputs {
         if self.overwrites {
             self.claim(&path)?;
         }
-        // A named link is written through, as a shell would: it may be the system's, like /dev/stdout.
-        let path = match &link {
-            Some(link) if link.is_symlink() && is_named => fs::canonicalize(&path).unwrap_or(path),
-            _ => path,
-        };
         let kind = Kind::File {
             exists: link.is_some(),
             overwrites: self.overwrites,
             makes_folders: matches!(self.place, Place::Folder(_)),
         };
-        Ok(Destination::new(path, kind))
+        // A named link is written through, as a shell would: it may be the system's, like /dev/stdout.
+        let link = link.filter(|link| link.is_symlink() && is_named).map(|_| path.clone());
+        let target = link.as_ref().and_then(|link| fs::canonicalize(link).ok());
+        let mut destination = Destination::new(target.unwrap_or(path), kind);
+        destination.link = link;
+        Ok(destination)
     }
 
     /// Takes a path for one input. Where letter case is ignored, as on a memory card, `IMG.JPG`

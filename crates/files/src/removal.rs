@@ -29,10 +29,11 @@ impl<'a> Removal<'a> {
     /// # Errors
     /// [`Error::SourceIsLink`], [`Error::OutputIsLink`] or [`Error::NotRemovable`].
     pub fn new(input: &'a Input, destination: &'a Destination) -> Result<Self, Error> {
+        let named = destination.link.as_deref().unwrap_or(destination.path());
         match input.metadata() {
             _ if input.path().is_symlink() => Err(Error::SourceIsLink),
-            Some(_) if destination.is_file() && destination.path().is_symlink() => {
-                Err(Error::OutputIsLink(destination.path().to_owned()))
+            Some(_) if destination.is_file() && named.is_symlink() => {
+                Err(Error::OutputIsLink(named.to_owned()))
             }
             Some(like) if destination.is_file() => {
                 Ok(Self { input, like, destination, is_synced: false })

@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 use crate::{Action, Error};
 
 /// Enough of a file's start to tell what it is.
-const START_BYTES: u64 = 4096;
+const START_BYTES: u64 = 1 << 16;
 const BUFFER: usize = 1 << 18;
 
 /// Where an input comes from.
@@ -82,7 +82,7 @@ pub struct Opened {
 }
 
 impl Opened {
-    /// The first few kilobytes, or all if there are fewer.
+    /// The first 64 KiB, or all if there are fewer.
     pub fn start(&self) -> &[u8] {
         &self.input.bytes
     }

@@ -22,8 +22,8 @@ pub(crate) struct Tree<'a> {
     tidies: bool,
     /// The root's listing, then those of the folders that the search is in.
     open: Vec<Listing>,
-    /// These come before the rest of their folder.
-    failures: Vec<Found>,
+    /// Failures and hidden files, which come before the rest of their folder.
+    first: Vec<Found>,
     has_started: bool,
 }
 
@@ -39,7 +39,7 @@ struct Listing {
 
 impl<'a> Tree<'a> {
     pub(crate) fn new(root: &'a Path, avoided: Option<&'a Path>, tidies: bool) -> Self {
-        Self { root, avoided, tidies, open: Vec::new(), failures: Vec::new(), has_started: false }
+        Self { root, avoided, tidies, open: Vec::new(), first: Vec::new(), has_started: false }
     }
 
     /// What could be listed before a failure still follows.
@@ -47,22 +47,40 @@ impl<'a> Tree<'a> {
         let mut listing = Listing { below, ..Listing::default() };
         let mut ours = Vec::new();
         if let Err(error) = listing.read(&folder, &mut ours) {
-            self.failures.push(Found::Failed(folder.clone(), Action::List.on(&folder)(error)));
+            self.first.push(Found::Failed(folder.clone(), Action::List.on(&folder)(error)));
         }
-        for (path, kind) in ours.into_iter().filter(|_| self.tidies) {
-            if kind == FILE {
-                pending::remove_abandoned(&path);
-                continue;
-            }
-            match aside::recover(&path) {
-                Ok(files) => files.iter().flat_map(|file| file.file_name()).for_each(|name| {
-                    listing.push(name, FILE);
-                }),
-                Err(error) => self.failures.push(Found::Failed(path, error)),
+        for (path, kind) in ours {
+            match (kind, self.tidies) {
+                (FILE, true) => pending::remove_abandoned(&path),
+                (FILE, false) => {}
+                (_, true) => self.put_back(&path, &mut listing),
+                (_, false) => self.look_into(&path, &listing.below),
             }
         }
         listing.sort();
         self.open.push(listing);
+    }
+
+    fn put_back(&mut self, hiding: &Path, listing: &mut Listing) {
+        for outcome in aside::recover(hiding) {
+            match outcome {
+                Ok(name) => listing.push(&name, FILE),
+                Err(error) => self.first.push(Found::Failed(hiding.to_owned(), error)),
+            }
+        }
+    }
+
+    /// A search that changes nothing must still not pass over a file that a killed run has hidden.
+    fn look_into(&mut self, hiding: &Path, below: &Path) {
+        match aside::hidden_in(hiding) {
+            Ok(names) => self.first.extend(names.into_iter().flatten().map(|name| {
+                Found::Source(Source::InFolder {
+                    path: hiding.join(&name),
+                    below: below.join(name),
+                })
+            })),
+            Err(error) => self.first.push(Found::Failed(hiding.to_owned(), error)),
+        }
     }
 
     fn avoids(&self, folder: &Path) -> bool {
@@ -77,7 +95,7 @@ impl Iterator for Tree<'_> {
         if !std::mem::replace(&mut self.has_started, true) {
             self.enter(self.root.to_owned(), PathBuf::new());
         }
-        while self.failures.is_empty() {
+        while self.first.is_empty() {
             let Some((below, kind)) = self.open.last_mut()?.pop() else {
                 self.open.pop();
                 continue;
@@ -93,7 +111,7 @@ impl Iterator for Tree<'_> {
                 },
             }
         }
-        self.failures.pop()
+        self.first.pop()
     }
 }
 

@@ -110,13 +110,39 @@ fn a_source_that_a_killed_run_had_set_aside_is_put_back() {
         let hiding = folder.path().join(".jpak-0123456789abcdef.old");
         fs::create_dir(&hiding).and(fs::rename(&photo, hiding.join("photo"))).unwrap();
         let inputs = Inputs::new(vec![if is_named { &photo } else { folder.path() }.into()], true);
-        inputs.search().for_each(drop);
+        let is_hidden =
+            |found| matches!(found, Found::Source(it) if it.path().starts_with(&hiding));
+        assert_eq!(inputs.search().any(is_hidden), !is_named);
         assert!(hiding.exists());
 
         let last = inputs.search().tidying().last();
         assert!(matches!(last, Some(Found::Source(source)) if source.path() == photo));
         assert_eq!(names(folder.path()), "archive photo");
     }
+}
+
+#[test]
+fn a_file_that_cannot_go_back_does_not_hold_up_the_photo_beside_it() {
+    let (folder, photo, archive) = pair();
+    let hiding = folder.path().join(".jpak-0123456789abcdef.old");
+    fs::create_dir(&hiding).and(fs::rename(&photo, hiding.join("photo"))).unwrap();
+    for name in [".DS_Store", "zzz"] {
+        fs::write(hiding.join(name), "one").and(fs::write(photo.with_file_name(name), "")).unwrap();
+    }
+    let inputs = Inputs::new(vec![archive], false);
+    let failures = inputs.search().before_removing().filter(|it| matches!(it, Found::Failed(..)));
+    assert_eq!((failures.count(), photo.exists()), (2, true));
+}
+
+#[test]
+#[cfg(unix)]
+fn a_symlink_is_no_hiding_place() {
+    let ((folder, _, archive), (other, ..)) = (pair(), pair());
+    fs::remove_file(folder.path().join("photo")).unwrap();
+    std::os::unix::fs::symlink(other.path(), folder.path().join(".jpak-0123456789abcdef.old"))
+        .unwrap();
+    Inputs::new(vec![archive], false).search().before_removing().for_each(drop);
+    assert_eq!(names(other.path()), "archive photo");
 }
 
 #[test]

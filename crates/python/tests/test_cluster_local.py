@@ -69,7 +69,7 @@ def test_or_if_something_happens_meanwhile(threads, tmp_path, photo, monkeypatch
         return found
 
     monkeypatch.setattr(Local, "attributes", meanwhile)
-    expected = {"edited": "changed", "output removed": "io", "attribute dropped": "attributes"}
+    expected = {"edited": "modified", "output removed": "io", "attribute dropped": "attributes"}
     assert codes(compress, tmp_path, remove=True, scheduler=threads) == {"a": expected[mishap]}
     assert source.exists()
 

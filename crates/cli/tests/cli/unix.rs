@@ -90,6 +90,7 @@ fn a_symlink_is_not_accepted_as_the_archive_of_a_photo_to_remove() {
     folder.ok("compress -m dict in/a -o elsewhere");
     symlink("../elsewhere", folder.path("in/a.jpak")).unwrap();
     folder.fails("compress -r --rm in", 1, "in/a.jpak is a symlink");
+    folder.fails("compress --rm in/a -o in/a.jpak", 1, "in/a.jpak is a symlink");
     assert_eq!(folder.listing(), "elsewhere in/a in/a.jpak");
 }
 

@@ -60,6 +60,25 @@ pub(crate) fn remove(path: &Path) -> io::Result<()> {
     while_writable(path, || fs::remove_file(path))
 }
 
+/// The files that a path with `*` or `?` stands for, or else the path. No name can hold those two,
+/// whereas brackets are common in names, and so stand for themselves.
+pub(crate) fn expand(path: PathBuf) -> Vec<PathBuf> {
+    let is_wild = |part: Component| matches!(part, Component::Normal(name) if name.to_string_lossy().contains(['*', '?']));
+    let Some(text) = path.to_str().filter(|_| path.components().any(is_wild)) else {
+        return vec![path];
+    };
+    let pattern = String::from_iter(text.chars().map(|letter| match letter {
+        '[' | ']' => format!("[{letter}]"),
+        _ => letter.into(),
+    }));
+    let mut options = glob::MatchOptions::new();
+    (options.case_sensitive, options.require_literal_leading_dot) = (false, true);
+    let matches = glob::glob_with(&pattern, options).into_iter().flatten();
+    // A folder that cannot be listed is handed on, to fail with its cause.
+    let found = Vec::from_iter(matches.map(|it| it.unwrap_or_else(|error| error.path().into())));
+    if found.is_empty() { vec![path] } else { found }
+}
+
 fn while_writable<T>(path: &Path, action: impl FnOnce() -> io::Result<T>) -> io::Result<T> {
     let old = make_writable(path);
     let result = action();
@@ -97,6 +116,20 @@ fn verbatim(path: &Path) -> io::Result<PathBuf> {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn stars_are_expanded_and_brackets_are_not() {
+        let root = tempfile::tempdir().unwrap();
+        let folder = root.path().join("Trip [2024]");
+        fs::create_dir(&folder).unwrap();
+        let [first, second, _] = ["a1.JPG", "a[1].jpg", "b.png"].map(|name| {
+            fs::write(folder.join(name), "").unwrap();
+            folder.join(name)
+        });
+        assert_eq!(expand(folder.join("*.jpg")), [first, second.clone()]);
+        assert_eq!(expand(second.clone()), [second]);
+        assert_eq!(expand(folder.join("*.gif")), [folder.join("*.gif")]);
+    }
 
     #[test]
     fn drive_and_network_paths_take_the_long_form() {

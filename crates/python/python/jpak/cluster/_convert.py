@@ -110,7 +110,7 @@ class Job(ABC):
         if not self.wants(content.data):
             return None
         if len(content.data) != file.size:
-            raise FileError("it has changed since it was listed; run again", "changed")
+            raise FileError("it has changed since it was listed; run again", "modified")
         return content
 
     def _make(self, content: Content, name: str, attributes: Attributes) -> tuple[bytes, bool]:
