@@ -81,7 +81,9 @@ impl Files {
         let destination = outputs.destination(source, |path| conversion.rename(path))?;
         let removes = self.rm && input.metadata().is_some();
         let removal = removes.then(|| Removal::new(&input, &destination)).transpose()?;
-        share.grow(conversion.memory(input.bytes()))?;
+        // An output that is there is held while it is verified.
+        let held = if removes { Source::named(destination.path()).size() } else { 0 };
+        share.grow(conversion.memory(input.bytes()).saturating_add(held))?;
 
         let (path, name) = (destination.path(), destination.path().display());
         match destination.exists().then(|| kind_of(path)) {
@@ -95,6 +97,11 @@ impl Files {
             }
             Some(Some(FileKind::Dictionary)) => {
                 Err(refusal("exists", format!("{name} is a dictionary, and archives may need it")))
+            }
+            // Advising -f would be wrong if it is another photo's.
+            Some(Some(kind)) if kind != C::FROM && !self.outputs.force => {
+                resume(conversion, &input, &destination, None)?;
+                Err(jpak_files::Error::Exists(path.into()).into())
             }
             _ => self.write(conversion, &input, &destination, removal),
         }

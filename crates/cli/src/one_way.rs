@@ -1,6 +1,7 @@
 //! The steps that `encode`, `decode` and `optimize` share. The source cannot be had back from
 //! their output, so they never remove it.
 
+use std::borrow::Cow;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
@@ -22,6 +23,11 @@ pub(crate) trait Change: Sync {
 
     /// The output's path, given the input's.
     fn rename(&self, path: &Path) -> PathBuf;
+
+    /// The picture file that an input holds.
+    fn unpack<'a>(&self, input: &'a [u8], _share: &mut Share) -> Result<Cow<'a, [u8]>> {
+        Ok(input.into())
+    }
 
     /// Writes the output, and gives the warnings.
     fn apply(&self, input: &[u8], output: &mut dyn Write) -> Result<Vec<String>>;
@@ -60,7 +66,8 @@ impl Pictures {
         share: &mut Share,
     ) -> Result<Outcome> {
         let input = change.read(source)?;
-        make_room(input.bytes(), share)?;
+        let picture = change.unpack(input.bytes(), share)?;
+        make_room(&picture, 2, share)?;
         let destination = outputs.destination(source, |path| Ok(change.rename(path)))?;
         let path = destination.path();
         if destination.exists() && self.batch.inputs().names(path) {
@@ -69,7 +76,7 @@ impl Pictures {
         }
         if destination.exists() && source.is_in_folder() && !self.outputs.force {
             let mut output = Vec::new();
-            change.apply(input.bytes(), &mut output)?;
+            change.apply(&picture, &mut output)?;
             if destination.holds(&output) {
                 return Ok(Outcome::AlreadyDone(None));
             }
@@ -77,7 +84,7 @@ impl Pictures {
         // A private photo stays as private as it was.
         destination.write(Writing::default().like(&input), |output| {
             let mut output = Tally::new(output);
-            let mut warnings = change.apply(input.bytes(), &mut output)?;
+            let mut warnings = change.apply(&picture, &mut output)?;
             warnings.extend(output.misnamed(self.outputs.output.as_deref()));
             let done = Done::new(input.bytes(), output.bytes);
             Ok(Outcome::Done(Done { output: Some(path.to_owned()), warnings, ..done }))
@@ -85,10 +92,10 @@ impl Pictures {
     }
 }
 
-/// Waits for the memory to hold a whole picture twice over. Only a JPEG's size is looked up. Other
+/// Waits for the memory to hold so many `copies` of a file and its picture. Only a JPEG's size is looked up. Other
 /// files are taken to be compressed as photos usually are, and none is refused on that guess.
-fn make_room(input: &[u8], share: &mut Share) -> Result<()> {
-    let need = |samples: u64| 2 * (samples + input.len() as u64);
+pub(crate) fn make_room(input: &[u8], copies: u64, share: &mut Share) -> Result<()> {
+    let need = |samples: u64| copies * (samples + input.len() as u64);
     match jpak::JpegInfo::read(input) {
         Ok(info) => {
             let pixels = u64::from(info.width) * u64::from(info.height);

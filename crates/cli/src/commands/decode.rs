@@ -1,5 +1,6 @@
 //! `jpak decode`
 
+use std::borrow::Cow;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
@@ -8,7 +9,7 @@ use anyhow::Result;
 use clap::builder::TypedValueParser;
 use jpak::raster::{self, ExportOptions, Format, Loss};
 use jpak::{Decoder, FileKind};
-use jpak_files::{Input, Source};
+use jpak_files::{Input, Share, Source};
 
 use super::LimitFlags;
 use super::dictionary::DictionaryFile;
@@ -70,6 +71,15 @@ impl Change for Decode {
     fn rename(&self, path: &Path) -> PathBuf {
         let jpeg = if has_extension(path) { path.with_extension("") } else { path.to_owned() };
         jpeg.with_extension(self.options.format.extension())
+    }
+
+    fn unpack<'a>(&self, input: &'a [u8], share: &mut Share) -> Result<Cow<'a, [u8]>> {
+        if FileKind::of(input) != Some(FileKind::Archive) {
+            return Ok(input.into());
+        }
+        // The buffer for the JPEG may grow to twice its length.
+        share.grow(self.decoder.memory(input).saturating_mul(2))?;
+        Ok(self.decoder.decompress(input)?.into())
     }
 
     fn apply(&self, input: &[u8], output: &mut dyn Write) -> Result<Vec<String>> {

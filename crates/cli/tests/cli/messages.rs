@@ -110,7 +110,9 @@ fn an_output_in_the_way_is_called_what_it_is() {
     let folder = Folder::with_jpegs(&["a"]);
     folder.ok("compress -m dict a");
     folder.write("a", &photo("coffee-arithmetic.jpg"));
-    folder.fails("compress --rm a", 1, "is the intact archive of another file");
+    for args in ["compress --rm a", "compress a"] {
+        folder.fails(args, 1, "is the intact archive of another file");
+    }
     folder.fails("decompress --rm a.jpak", 1, "is not the file that this archive holds");
     folder.write("a.jpak", &folder.read("a.jpak")[..500]);
     folder.fails("compress --rm a", 1, "cut short");

@@ -7,9 +7,11 @@ use anyhow::{Context, Result};
 use clap::ArgGroup;
 use clap::builder::TypedValueParser;
 use jpak::share::{self, Mode, Recipient, SplitOptions, Threshold};
+use jpak_files::Budget;
 
 use super::keys::{self, Passphrase};
 use super::{Common, is_jpeg, name, read};
+use crate::one_way::make_room;
 use crate::{kind, usage, values};
 
 #[derive(clap::Args)]
@@ -72,6 +74,9 @@ pub(crate) fn run(args: &Args) -> Result<ExitCode> {
         (args.mode, args.threshold, !args.no_verify);
     (options.detached, options.limits) = (secret.is_some(), common.start()?);
     let photo = read(&args.photo, "JPEG", is_jpeg, options.limits.bytes)?;
+    // The photo, its secret before and after the cipher, the public part, and their verification.
+    let room = make_room(&photo, 5, &mut Budget::new(u64::MAX).admit(photo.len() as u64));
+    room.with_context(|| name(&args.photo))?;
     let shared = share::split(&photo, &recipients(args)?, &options);
     let shared = shared.with_context(|| name(&args.photo))?;
     // The drive takes both before either gets its name, so that a full one leaves neither.
