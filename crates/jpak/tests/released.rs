@@ -4,6 +4,7 @@
 //! file only grows.
 
 #![cfg(feature = "share")]
+#![allow(clippy::type_complexity, reason = "the signatures are the point")]
 
 use std::fmt::{Debug, Display};
 use std::hash::Hash;

@@ -67,7 +67,7 @@ fn describe(source: &Source, max_bytes: u64) -> Result<Facts> {
         (Some(FileKind::Archive), _) => Facts::Archive(ArchiveFacts::of(&file)?),
         (Some(FileKind::Dictionary), _) => Facts::Dictionary(DictionaryFacts::of(&file)?),
         (_, Some(public)) => {
-            Facts::Public { jpeg: JpegFacts::of(&file)?, secret_bytes: public.secret_bytes as u64 }
+            Facts::Public { jpeg: JpegFacts::of(&file)?, secret_bytes: public.secret_bytes }
         }
         (_, None) => Facts::Jpeg(JpegFacts::of(&file)?),
     })
