@@ -1,6 +1,7 @@
 use std::ffi::OsString;
 use std::fs::{self, File};
 use std::io::{self, ErrorKind};
+use std::os::windows::ffi::OsStrExt;
 use std::path::{self, Component, Path, PathBuf, Prefix};
 
 pub(crate) fn is_unsupported(error: &io::Error) -> bool {
@@ -98,6 +99,10 @@ fn make_writable(path: &Path) -> Option<fs::Permissions> {
 /// The `\\?\` form, which lifts the limit of 260 characters. The standard library does this for
 /// its own calls alone.
 fn verbatim(path: &Path) -> io::Result<PathBuf> {
+    // No drive allows more, but not every one says so.
+    if path.file_name().is_some_and(|name| name.encode_wide().count() > 255) {
+        return Err(ErrorKind::InvalidFilename.into());
+    }
     let path = path::absolute(path)?;
     let mut components = path.components();
     let Some(Component::Prefix(prefix)) = components.next() else { return Ok(path) };
