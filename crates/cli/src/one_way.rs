@@ -67,7 +67,7 @@ impl Pictures {
     ) -> Result<Outcome> {
         let input = change.read(source)?;
         let picture = change.unpack(input.bytes(), share)?;
-        make_room(&picture, 2, share)?;
+        make_room(&picture, Copies { file: 2, picture: 2 }, share)?;
         let destination = outputs.destination(source, |path| Ok(change.rename(path)))?;
         let path = destination.path();
         if destination.exists() && self.batch.inputs().names(path) {
@@ -92,10 +92,16 @@ impl Pictures {
     }
 }
 
+/// How many times over a command holds a file, and a byte for each of its samples.
+pub(crate) struct Copies {
+    pub(crate) file: u64,
+    pub(crate) picture: u64,
+}
+
 /// Waits for the memory to hold so many `copies` of a file and its picture. Only a JPEG's size is looked up. Other
 /// files are taken to be compressed as photos usually are, and none is refused on that guess.
-pub(crate) fn make_room(input: &[u8], copies: u64, share: &mut Share) -> Result<()> {
-    let need = |samples: u64| copies * (samples + input.len() as u64);
+pub(crate) fn make_room(input: &[u8], copies: Copies, share: &mut Share) -> Result<()> {
+    let need = |samples: u64| copies.picture * samples + copies.file * input.len() as u64;
     match jpak::JpegInfo::read(input) {
         Ok(info) => {
             let pixels = u64::from(info.width) * u64::from(info.height);

@@ -11,7 +11,7 @@ use jpak_files::Budget;
 
 use super::keys::{self, Passphrase};
 use super::{Common, is_jpeg, name, read};
-use crate::one_way::make_room;
+use crate::one_way::{Copies, make_room};
 use crate::{kind, usage, values};
 
 #[derive(clap::Args)]
@@ -74,8 +74,10 @@ pub(crate) fn run(args: &Args) -> Result<ExitCode> {
         (args.mode, args.threshold, !args.no_verify);
     (options.detached, options.limits) = (secret.is_some(), common.start()?);
     let photo = read(&args.photo, "JPEG", is_jpeg, options.limits.bytes)?;
-    // The photo, its secret before and after the cipher, the public part, and their verification.
-    let room = make_room(&photo, 5, &mut Budget::new(u64::MAX).admit(photo.len() as u64));
+    // A trailer is in the secret before and after the cipher, in the public part, and in their
+    // verification, and several of those buffers grow by doubling.
+    let copies = Copies { file: 12, picture: 5 };
+    let room = make_room(&photo, copies, &mut Budget::new(u64::MAX).admit(photo.len() as u64));
     room.with_context(|| name(&args.photo))?;
     let shared = share::split(&photo, &recipients(args)?, &options);
     let shared = shared.with_context(|| name(&args.photo))?;
