@@ -1,8 +1,8 @@
 //! A decoder's place in a scan, and how it finds its way past markers that are not as they
 //! should be. Whatever it decides, it records the edits that restore the bytes passed over.
 
-use std::cell::OnceCell;
 use std::ops::Range;
+use std::sync::OnceLock;
 
 use super::edit::{Edit, EditWriter};
 use super::grid::Steps;
@@ -36,7 +36,7 @@ pub(super) struct Track<'a> {
     pub(super) stray: Stray,
     holes: Vec<Range<usize>>,
     /// The restart markers in the data, counted when one is first out of turn.
-    restarts: OnceCell<u64>,
+    restarts: OnceLock<u64>,
     edits: EditWriter,
     /// The last search: where it began, and what it found.
     searched: (usize, Option<Marker>),
@@ -56,7 +56,7 @@ impl<'a> Track<'a> {
             has_noise: false,
             stray: Stray::default(),
             holes: holes::find(data, purpose),
-            restarts: OnceCell::new(),
+            restarts: OnceLock::new(),
             edits: EditWriter::default(),
             searched: (usize::MAX, None),
         }
