@@ -17,7 +17,9 @@ use super::Vector;
 /// Defines an operation on two vectors by what each instruction set does with a quarter of them.
 macro_rules! binary {
     ($name:ident, |$a:ident, $b:ident| $(sse4: $sse4:expr,)? $(neon: $neon:expr,)? $(wasm: $wasm:expr,)?) => {
-        #[inline(always)]
+        // Unoptimised, each use would keep its own room on the stack, and the engine would overflow it.
+        #[cfg_attr(debug_assertions, inline)]
+        #[cfg_attr(not(debug_assertions), inline(always))]
         pub(super) fn $name<S: Simd>(a: Vector<S>, b: Vector<S>) -> Option<Vector<S>> {
             $(#[cfg(target_arch = "x86_64")]
             by_quarters!(a, b, Sse4_2, as_sse4_2, __m128i, |$a, $b| $sse4);)?
