@@ -1,15 +1,18 @@
 //! Taking a JPEG apart, and coding its stripes and its recipe into an archive.
 
 use jpak_jpeg_file::Planes;
-use jpak_jpeg_file::exact::{Recipe, Splitter};
-use jpak_stripes::{Error, Model, Original, Stage, check_stripe, literals, threads_for};
+use jpak_jpeg_file::exact::{Next, Recipe, Scouts, Splitter};
+use jpak_stripes::{Error, Method, Model, Original, Stage, check_stripe, literals, threads_for};
 
 use crate::container::{Holding, STRUCTURE, Writer};
 use crate::{Encoder, Options};
 
+/// The bytes of a scan that a thread scouts at a time.
+const STRETCH: usize = 32 << 10;
+
 /// A piece of work in the pipeline. The recipe comes last, and is packed beside the last stripes.
 enum Piece<'a> {
-    Stripe,
+    Stripe(Next<'a>),
     Recipe(Recipe<'a>),
 }
 
@@ -43,18 +46,31 @@ fn code(
 ) -> Result<(Vec<u8>, bool), Error> {
     let (options, mut has_noise) = (encoder.options(), false);
     let max_threads = threads_for(splitter.largest_stripe(), &options.limits);
+    let least = threads_to_scout(model.method());
+    let scouts = match max_threads >= least && encoder.pipeline.threads.count() >= least {
+        true => splitter.scouts(STRETCH),
+        false => Scouts::default(),
+    };
     let mut splitter = Some(splitter);
     let mut writer = Writer::new(original, Holding::Modelled(model));
 
+    let scout = || {
+        let scout = || Stage::ReadScans.parallel(|| scouts.scout());
+        while !scouts.is_empty() && encoder.pipeline.check().is_ok() && scout() {}
+        scouts.wait();
+    };
     let read = |stripe: &mut Planes| {
         splitter.as_ref()?;
-        Stage::ReadScans.serial(|| match splitter.as_mut()?.next_stripe(stripe) {
-            true => Some(Piece::Stripe),
-            false => Some(Piece::Recipe(splitter.take()?.finish())),
+        Stage::ReadScans.serial(|| match splitter.as_mut()?.next_with(&scouts, stripe) {
+            Some(next) => Some(Piece::Stripe(next)),
+            None => Some(Piece::Recipe(splitter.take()?.finish())),
         })
     };
     let work = |stripe: &mut Planes, piece| match piece {
-        Piece::Stripe => {
+        Piece::Stripe(next) => {
+            if let Next::Unread(unread) = next {
+                Stage::ReadScans.parallel(|| unread.read(stripe));
+            }
             let (tag, bytes) = model.encode(stripe, &options.thesis);
             // What restoring would refuse must never be written, whether or not it is verified.
             check_stripe(stripe.block_count(), bytes.len(), &options.limits)?;
@@ -77,6 +93,11 @@ fn code(
         });
         Ok(())
     };
-    encoder.pipeline.run(max_threads, read, work, write)?;
+    encoder.pipeline.run_with(max_threads, scout, read, work, write)?;
     Ok((writer.finish(), has_noise))
+}
+
+/// Scouts decode a scan a second time, which pays once one reader cannot keep the threads busy.
+fn threads_to_scout(method: Method) -> usize {
+    if method == Method::Dict { 4 } else { 6 }
 }

@@ -5,9 +5,10 @@
 //!
 //! It cannot deadlock, even in a pool whose other threads are all busy or are themselves inside
 //! pipelines. The calling thread alone can finish the job; a thread only ever waits for one that
-//! holds an earlier item; and a thread that holds an item never calls into rayon, so no other task
-//! can be stacked on top of it. The three stages must keep to that last rule.
+//! holds an earlier item, or is working ahead; and such a thread never calls into rayon, so no other
+//! task can be stacked on top of it. The stages must keep to that last rule.
 
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Mutex, Once};
 
 use jpak_base::Limits;
@@ -19,6 +20,9 @@ use crate::{Cancel, Error, Threads};
 
 /// How many items each thread may be ahead of the one due to be written.
 const LEAD: usize = 2;
+
+/// The items that a rehearsal reads before its helpers would be there: a thumbnail and a stripe.
+const ALONE: usize = 2;
 
 /// The most threads to use on stripes of up to `blocks` blocks: together their buffers stay within
 /// the memory limit, and a small picture is done sooner than a second thread wakes.
@@ -60,17 +64,39 @@ impl Pipeline {
         work: impl Fn(&mut Buffer, Item) -> Result<Done, Error> + Sync,
         write: impl FnMut(Done) -> Result<(), Error> + Send,
     ) -> Result<(), Error> {
+        self.run_with(max_threads, || {}, read, work, write)
+    }
+
+    /// As [`Self::run`]. Once a second thread has joined in, each calls `ahead` before it reads
+    /// again, for work that only pays if it is shared. A pool that is busy is spared it.
+    ///
+    /// # Errors
+    /// The same.
+    pub fn run_with<Buffer: Default, Item, Done: Send>(
+        &self,
+        max_threads: usize,
+        ahead: impl Fn() + Sync,
+        read: impl FnMut(&mut Buffer) -> Option<Item> + Send,
+        work: impl Fn(&mut Buffer, Item) -> Result<Done, Error> + Sync,
+        write: impl FnMut(Done) -> Result<(), Error> + Send,
+    ) -> Result<(), Error> {
         // Asking rayon would start its global pool, which a thumbnail should not pay for.
         let threads = if max_threads > 1 { self.threads.count().min(max_threads) } else { 1 };
         keep_scratch_mapped();
         let reader = Mutex::new((read, 0));
         let writer = Mutex::new(write);
-        let queue = Queue::new();
+        let (queue, joined) = (Queue::new(), AtomicUsize::new(0));
 
         self.threads.run(threads, &|| {
             let _stop_on_panic = StopOnPanic(&queue);
-            let mut buffer = Buffer::default();
-            loop {
+            let (mut buffer, mut ahead) = (Buffer::default(), Some(&ahead));
+            joined.fetch_add(1, Relaxed);
+            for turn in 0.. {
+                let has_company =
+                    joined.load(Relaxed) > 1 || self.threads.is_rehearsal() && turn >= ALONE;
+                if let Some(ahead) = ahead.take_if(|_| has_company && !queue.has_stopped()) {
+                    ahead();
+                }
                 let (index, item) = {
                     let Ok(mut reader) = reader.lock() else { return };
                     let (read, index) = &mut *reader;
@@ -102,7 +128,7 @@ fn keep_scratch_mapped() {
 mod tests {
     use std::collections::HashSet;
     use std::panic::catch_unwind;
-    use std::sync::atomic::{AtomicUsize, Ordering::SeqCst};
+    use std::sync::atomic::Ordering::SeqCst;
 
     use rayon::prelude::*;
 
@@ -191,6 +217,21 @@ mod tests {
             assert!(matches!(pass(&pipeline, work), Err(Error::Cancelled)));
             assert!(last.into_inner() < 20 + LEAD * threads);
         }
+    }
+
+    #[test]
+    fn only_threads_with_company_work_ahead() {
+        let calls = |threads: Threads, company: usize| {
+            let (calls, meeting) = (AtomicUsize::new(0), std::sync::Barrier::new(company));
+            let (pipeline, mut items) = (Pipeline { threads, ..Pipeline::default() }, 0..9);
+            let work = |(): &mut (), item| Ok((item < company).then(|| meeting.wait()));
+            let ahead = || _ = calls.fetch_add(1, SeqCst);
+            pipeline.run_with(usize::MAX, ahead, |()| items.next(), work, |_| Ok(())).unwrap();
+            calls.into_inner()
+        };
+        assert_eq!(calls(Threads::new(1), 1), 0);
+        assert_eq!(calls(Threads::new(3), 3), 3);
+        assert_eq!(calls(Threads::rehearsal(16), 1), 1);
     }
 
     #[test]

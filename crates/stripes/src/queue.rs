@@ -27,6 +27,10 @@ impl<Done, E> Queue<Done, E> {
         lock(&self.state).error.take().map_or(Ok(()), Err)
     }
 
+    pub(crate) fn has_stopped(&self) -> bool {
+        lock(&self.state).stopped
+    }
+
     /// Waits until item `index` is within `window` of being written. False if the run has stopped.
     pub(crate) fn wait_for_room(&self, index: usize, window: usize) -> bool {
         let is_full = |state: &mut State<_, _>| !state.stopped && index >= state.written + window;

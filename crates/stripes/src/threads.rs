@@ -20,6 +20,7 @@ pub struct Threads(Option<Arc<Own>>);
 #[derive(Debug)]
 struct Own {
     count: usize,
+    is_rehearsal: bool,
     helpers: OnceLock<Option<ThreadPool>>,
 }
 
@@ -35,7 +36,18 @@ impl Threads {
     pub fn new(count: usize) -> Self {
         let cores = || std::thread::available_parallelism().map_or(1, NonZero::get);
         let count = if count == 0 { cores() } else { count };
-        Self(Some(Arc::new(Own { count, helpers: OnceLock::new() })))
+        Self(Some(Arc::new(Own { count, is_rehearsal: false, helpers: OnceLock::new() })))
+    }
+
+    /// The caller's thread alone, doing all that `count` threads would. It is there to time that
+    /// work on a machine of any size, with no waiting in it.
+    #[doc(hidden)]
+    pub fn rehearsal(count: usize) -> Self {
+        Self(Some(Arc::new(Own { count: count.max(1), is_rehearsal: true, helpers: None.into() })))
+    }
+
+    pub(crate) fn is_rehearsal(&self) -> bool {
+        self.0.as_ref().is_some_and(|own| own.is_rehearsal)
     }
 
     /// The most threads that work on one file.

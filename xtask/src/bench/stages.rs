@@ -1,6 +1,9 @@
 //! Where each method's time goes, and how much of it more threads cannot shorten.
 //!
-//! The figures are those of the libraries' own spans, in runs of their own on one thread.
+//! The figures are those of the libraries' own spans, in runs of their own on one thread. Many
+//! threads do more work than one, as they scout the scans. So the serial share comes from a second
+//! run, in which one thread rehearses all that many would do. It is given as a share of the first
+//! run's time, which that extra work is no part of.
 
 use std::fmt;
 use std::sync::{Arc, Mutex, PoisonError};
@@ -19,26 +22,32 @@ use crate::table::Table;
 
 const STAGES: [&str; 6] = ["read scans", "model", "write scans", "literals", "join", "checksum"];
 
+/// The threads that are rehearsed.
+const MANY: usize = 16;
+
 /// A row for each method and direction, in per cent of its time.
 pub(super) fn measure(photos: &[Photo], methods: &[Method]) -> Result<Table> {
     let headings = ["Stages, % of the time"].into_iter().chain(STAGES);
-    let mut table = Table::new(headings.chain(["other", "Verifying", "Serial"]));
+    let mut table = Table::new(headings.chain(["other", "Verifying", "Serial", "Extra work"]));
     for &method in methods {
-        let encoder = |verify| {
-            let mut options = Options::new(method);
-            options.verify = verify;
-            Encoder::new(options).with_threads(Threads::new(1))
-        };
-        let [plain, verified, decode] = [(); 3].map(|()| Clock::default());
+        let [one, many] = [(); 2].map(|()| [(); 3].map(|()| Clock::default()));
         for photo in photos {
             let jpeg = photo.read()?;
-            let archive = plain.watch(|| encoder(false).compress(&jpeg))?.archive;
-            verified.watch(|| encoder(true).compress(&jpeg))?;
-            let restored = decode.watch(|| encoder(false).decoder().decompress(&archive))?;
-            ensure!(restored == jpeg, "{method} does not restore {}", photo.name);
+            for (threads, clocks) in [(Threads::new(1), &one), (Threads::rehearsal(MANY), &many)] {
+                let encoder = |verify| {
+                    let mut options = Options::new(method);
+                    options.verify = verify;
+                    Encoder::new(options).with_threads(threads.clone())
+                };
+                let [plain, verified, decode] = clocks;
+                let archive = plain.watch(|| encoder(false).compress(&jpeg))?.archive;
+                verified.watch(|| encoder(true).compress(&jpeg))?;
+                let restored = decode.watch(|| encoder(false).decoder().decompress(&archive))?;
+                ensure!(restored == jpeg, "{method} does not restore {}", photo.name);
+            }
         }
-        for (direction, clock) in [("encode", plain), ("verified", verified), ("decode", decode)] {
-            let shares = clock.with(|seconds| seconds.shares()).into_iter();
+        for ((direction, one), many) in ["encode", "verified", "decode"].iter().zip(one).zip(many) {
+            let shares = one.with(|one| many.with(|many| one.shares(many))).into_iter();
             table.row(&format!("{method}, {direction}"), shares.map(|it| format!("{it:.1}")));
         }
     }
@@ -65,12 +74,12 @@ impl Seconds {
         self.parallel += if is_parallel { seconds } else { 0.0 };
     }
 
-    /// The stages and the rest, which add up to 100; then the verifying, and all that is serial.
-    /// Whatever is in no stage counts as serial.
-    fn shares(&self) -> Vec<f64> {
+    /// The stages and the rest, which add up to 100; then the verifying; then what is serial on
+    /// `many` threads, and the work that those add. Whatever is in no stage counts as serial.
+    fn shares(&self, many: &Self) -> Vec<f64> {
         let other = self.files - self.stages.iter().sum::<f64>();
-        let all =
-            self.stages.into_iter().chain([other, self.verifying, self.files - self.parallel]);
+        let (serial, extra) = (many.files - many.parallel, many.files - self.files);
+        let all = self.stages.into_iter().chain([other, self.verifying, serial, extra]);
         all.map(|seconds| 100.0 * seconds / self.files).collect()
     }
 }
@@ -135,6 +144,14 @@ mod tests {
         seconds.add("model", false, true, 4.0);
         seconds.add("verify", false, false, 4.0);
         seconds.add("compress", true, false, 10.0);
-        assert_eq!(seconds.shares(), [20.0, 70.0, 0.0, 0.0, 0.0, 0.0, 10.0, 40.0, 30.0]);
+        let expected = [20.0, 70.0, 0.0, 0.0, 0.0, 0.0, 10.0, 40.0, 30.0, 0.0];
+        assert_eq!(seconds.shares(&seconds), expected);
+    }
+
+    #[test]
+    fn extra_work_does_not_shrink_the_serial_share() {
+        let one = Seconds { files: 10.0, ..Seconds::default() };
+        let many = Seconds { files: 20.0, parallel: 19.0, ..Seconds::default() };
+        assert_eq!(one.shares(&many)[STAGES.len() + 2..], [10.0, 100.0]);
     }
 }

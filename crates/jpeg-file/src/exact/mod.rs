@@ -36,9 +36,12 @@ mod pack_huffman;
 mod pack_quant;
 mod rebuild;
 mod scale;
+mod scouts;
 mod split;
 mod structure;
 
 pub use join::Joiner;
 pub use rebuild::{Encoded, Rebuilder};
+#[doc(hidden)]
+pub use scouts::{Next, Scouts, Unread};
 pub use split::{Cut, Recipe, Splitter};

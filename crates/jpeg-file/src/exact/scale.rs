@@ -20,6 +20,7 @@ pub(super) struct Ending {
 /// Stands for all the bits of a coefficient, which is then zero.
 const UNCODED: u32 = 15;
 
+#[derive(Debug)]
 pub(super) struct Scale {
     /// For each component and zigzag position, the number of low bits that no scan codes.
     bits: Vec<[u32; 64]>,

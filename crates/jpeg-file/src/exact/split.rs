@@ -1,6 +1,7 @@
 use jpak_entropy::bytes::write_section;
 
 use super::scale::{Ending, Scale};
+use super::scouts::{Next, Scouts, Unread};
 use super::structure::{Striping, StructureWriter};
 use crate::frame::FrameDecoder;
 use crate::scan::Purpose;
@@ -8,6 +9,9 @@ use crate::scan::decoder::ScanDecoder;
 use crate::syntax::layout::FrameLayout;
 use crate::syntax::walk::{ItemKind, Outline};
 use crate::{Error, Limits, Planes, Process};
+
+/// A frame with fewer stripes, or with fewer stretches of data, is not worth scouting.
+const FEW: usize = 4;
 
 /// Where to cut frames into stripes. It depends on nothing but the frame's size.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -104,11 +108,34 @@ impl<'a> Splitter<'a> {
     /// bits that a stripe lacks are moved out of its coefficients into its quantiser steps.
     /// Those are a guide for coders, and also differ from a file's that has 12 bits or a zero step.
     pub fn next_stripe(&mut self, stripe: &mut Planes) -> bool {
+        self.next_with(&Scouts::default(), stripe).is_some()
+    }
+
+    /// Scouts for [`Self::next_with`], each of which takes a `stretch` of so many bytes.
+    #[doc(hidden)]
+    pub fn scouts(&self, stretch: usize) -> Scouts<'a> {
+        let frames = self.outline.layout.frames.iter().zip(&self.outline.data).enumerate();
+        let trails = frames.filter_map(|(number, (frame, data))| {
+            let gains = frame.is_ordinary()
+                && data[0].bytes.len() / FEW >= stretch
+                && frame.mcu_rows() >= FEW * self.cut.rows(frame).max(1);
+            let scan =
+                gains.then(|| ScanDecoder::new(frame, &frame.scans[0], data[0], self.purpose));
+            Some((number, scan?.into_trails(stretch)?))
+        });
+        Scouts { trails: trails.collect(), ..Scouts::default() }
+    }
+
+    /// As [`Self::next_stripe`], but passes over a stripe where its own `scouts` have been.
+    #[doc(hidden)]
+    pub fn next_with(&mut self, scouts: &Scouts<'a>, stripe: &mut Planes) -> Option<Next<'a>> {
         while let Some(frame) = self.outline.layout.frames.get(self.finished.len()) {
             let data = &self.outline.data[self.finished.len()];
             let decoder =
                 self.decoder.get_or_insert_with(|| FrameDecoder::new(frame, data, self.purpose));
             let stripe_rows = self.cut.rows(frame);
+            let trails = scouts.of_frame(self.finished.len());
+            let trails = trails.filter(|trails| decoder.scans[0].meet(trails));
             if !decoder.is_spent() {
                 let row = decoder.row;
                 for scan in decoder.spent_scans(frame) {
@@ -117,14 +144,22 @@ impl<'a> Splitter<'a> {
                     }
                 }
                 decoder.scans.iter_mut().for_each(ScanDecoder::start_stripe);
-                decoder.decode(frame, stripe_rows.min(frame.mcu_rows() - row), stripe);
+                let rows = stripe_rows.min(frame.mcu_rows() - row);
+                let scale = Scale::of(frame, &self.endings, row);
+                let next = if let Some(trails) = trails {
+                    let unread =
+                        Unread { decoder: decoder.clone(), frame: frame.clone(), rows, scale };
+                    decoder.pass(rows, trails);
+                    Next::Unread(Box::new(unread))
+                } else {
+                    decoder.decode(frame, rows, stripe);
+                    scale.inspect(|scale| scale.reduce(stripe));
+                    Next::Read
+                };
                 for scan in &mut decoder.scans {
                     write_section(&mut self.edits, &scan.end_stripe());
                 }
-                if let Some(scale) = Scale::of(frame, &self.endings, row) {
-                    scale.reduce(stripe);
-                }
-                return true;
+                return Some(next);
             }
 
             let has_edits = self.edits[self.frame_edits..].iter().any(|&byte| byte != 0);
@@ -143,7 +178,7 @@ impl<'a> Splitter<'a> {
             });
             self.decoder = None;
         }
-        false
+        None
     }
 
     /// Gives the recipe. Rebuilding also needs every stripe, so take them all first.

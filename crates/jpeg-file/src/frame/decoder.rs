@@ -2,11 +2,12 @@ use jpak_jpeg_core::Block;
 
 use crate::scan::decoder::ScanDecoder;
 use crate::scan::prediction::Predictor;
+use crate::scan::trails::Trails;
 use crate::scan::{Kind, Purpose, ScanData};
 use crate::syntax::layout::FrameLayout;
-use crate::{Coding, Planes, Warning};
+use crate::{Planes, Warning};
 
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub(crate) struct FrameDecoder<'a> {
     pub(crate) scans: Vec<ScanDecoder<'a>>,
     predictors: Vec<Predictor>,
@@ -61,10 +62,7 @@ impl<'a> FrameDecoder<'a> {
         stripe.start(header, &frame.quant, rows);
         // An ordinary file's one scan overwrites every block, so old rows need no zeroing.
         // Otherwise a row is zeroed just before it is filled, which brings it into the cache.
-        let overwrites = matches!(&frame.scans[..], [only] if only.kind == Kind::Sequential
-            && only.coding == Coding::Huffman
-            && only.parts.len() == header.components.len());
-        let mut present = stripe.mcu_rows(header).filter(|_| overwrites).unwrap_or(0);
+        let mut present = stripe.mcu_rows(header).filter(|_| frame.is_ordinary()).unwrap_or(0);
         stripe.set_rows(header, present);
 
         let (mut done, spent) = (0, self.spent_scans(frame).count());
@@ -95,6 +93,15 @@ impl<'a> FrameDecoder<'a> {
             done += 1;
         }
         stripe.set_rows(header, done);
+    }
+
+    /// As [`decode`](Self::decode) for an ordinary frame, but keeps no blocks.
+    pub(crate) fn pass(&mut self, rows: usize, trails: &Trails<'a>) {
+        let end = self.row + rows;
+        while self.row < end && !self.is_spent() {
+            self.scans[0].pass_row(self.row, end, trails);
+            self.row += 1;
+        }
     }
 
     /// Continues the edge of the picture into padding that no scan codes, which makes it cheap.

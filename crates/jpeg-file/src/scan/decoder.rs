@@ -2,19 +2,20 @@
 
 use super::grid::Grid;
 use super::track::Track;
+use super::trails::Trails;
 use super::{Purpose, Scan, ScanData, Unit, arithmetic, holes, huffman};
 use crate::stray::Stray;
 use crate::syntax::layout::FrameLayout;
 use crate::{Coding, Warning};
 
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub(crate) struct ScanDecoder<'a> {
     grid: Grid,
     track: Track<'a>,
     coder: Coder<'a>,
 }
 
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 enum Coder<'a> {
     Huffman(Box<huffman::Decoder<'a>>),
     Arithmetic(Box<arithmetic::Decoder>),
@@ -45,6 +46,30 @@ impl<'a> ScanDecoder<'a> {
             _ if track.consumed.is_some() => track.step = grid.first_step(row + 1),
             Coder::Huffman(decoder) => decoder.decode_row(track, grid, row, planes),
             Coder::Arithmetic(decoder) => decoder.decode_row(track, grid, row, planes),
+        }
+    }
+
+    /// Trails for a sequential scan that has not begun, in stretches of so many bytes.
+    pub(crate) fn into_trails(self, stretch: usize) -> Option<Trails<'a>> {
+        let Coder::Huffman(decoder) = self.coder else { return None };
+        Some(Trails::new(*decoder, self.track.up_to_hole(0), &self.grid, stretch))
+    }
+
+    /// Tells the scouts how far it has come, and whether they have been there.
+    pub(crate) fn meet(&mut self, trails: &Trails<'a>) -> bool {
+        let bit = match (&mut self.coder, self.track.consumed) {
+            (Coder::Huffman(decoder), None) => decoder.bit(),
+            _ => u64::MAX,
+        };
+        trails.leave(bit);
+        trails.around(bit).is_some()
+    }
+
+    /// As [`decode_row`](Self::decode_row), but keeps no blocks, and may run on up to row `limit`.
+    pub(crate) fn pass_row(&mut self, row: usize, limit: usize, trails: &Trails<'a>) {
+        let Self { grid, track, coder } = self;
+        if let Coder::Huffman(decoder) = coder {
+            trails.pass(decoder, track, grid.first_step(row + 1), grid.first_step(limit));
         }
     }
 

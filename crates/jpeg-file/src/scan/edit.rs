@@ -25,7 +25,7 @@ pub(crate) enum Edit<'a> {
 const KIND_BITS: u32 = 3;
 
 /// Collects the edits of one stripe of one scan.
-#[derive(Debug, Default)]
+#[derive(Debug, Clone, Default)]
 pub(super) struct EditWriter {
     bytes: Vec<u8>,
     step: u64,

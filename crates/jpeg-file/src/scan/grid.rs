@@ -17,7 +17,7 @@ pub(super) struct Place {
     pub(super) y: usize,
 }
 
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub(super) struct Grid {
     /// The units of the first MCU, each with the distance to the same unit in the next MCU.
     mcu: Vec<(Place, usize)>,
@@ -54,6 +54,18 @@ impl Grid {
         };
         let steps = Steps { period: interval + 1, total: units + units.div_ceil(interval) };
         Self { mcu, across, lines, lines_per_row, stride: frame.plane_size(first).0, steps }
+    }
+
+    /// A grid whose one row is one MCU of this scan, with every unit in the same place.
+    pub(super) fn one_mcu(&self) -> Self {
+        let mcu = self.parts().map(|part| (Place { part, component: 0, index: 0, x: 0, y: 0 }, 0));
+        Self { mcu: mcu.collect(), across: 1, lines: 1, lines_per_row: 1, ..*self }
+    }
+
+    /// The part of each unit in an MCU.
+    #[inline(always)]
+    pub(super) fn parts(&self) -> impl Iterator<Item = usize> {
+        self.mcu.iter().map(|(place, _)| place.part)
     }
 
     /// The step that codes the first unit of an MCU row of the frame.

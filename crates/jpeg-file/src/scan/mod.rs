@@ -40,6 +40,7 @@ mod output;
 pub(crate) mod prediction;
 mod stuffing;
 mod track;
+pub(crate) mod trails;
 
 pub(crate) use header::{Kind, Progress, Scan};
 use jpak_jpeg_core::Block;

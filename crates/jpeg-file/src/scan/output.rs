@@ -11,7 +11,7 @@ const UNIT_ROOM: usize = 1024;
 const BATCH: usize = 4096;
 
 /// Bits on their way into stuffed bytes.
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub(super) struct Output {
     level: Level,
     stuffed: Vec<u8>,

@@ -4,7 +4,7 @@ use super::Scan;
 use crate::FrameHeader;
 
 /// Predicts the lines of one component of a scan, top to bottom.
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub(crate) struct Predictor {
     pub(crate) component: usize,
     selection: u8,

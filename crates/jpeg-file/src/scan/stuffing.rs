@@ -78,7 +78,9 @@ fn unstuff_with<S: Simd>(simd: S, bytes: &[u8], out: &mut [u8]) -> Unstuffed {
 
 /// The length of `bytes` with stuffing.
 pub(super) fn stuffed_length(bytes: &[u8]) -> usize {
-    bytes.len() + bytes.iter().filter(|&&byte| byte == 0xff).count()
+    // Sums of a byte's width fill a vector.
+    let count = |chunk: &[u8]| chunk.iter().map(|&byte| u8::from(byte == 0xff)).sum::<u8>();
+    bytes.len() + bytes.chunks(128).map(|chunk| usize::from(count(chunk))).sum::<usize>()
 }
 
 #[cfg(test)]

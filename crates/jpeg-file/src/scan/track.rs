@@ -17,10 +17,10 @@ const CLEAN_STRETCH: usize = 1024;
 /// The code of the false marker that a hole is taken to end in, so that it is passed like one.
 const HOLE: u8 = 1;
 
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub(super) struct Track<'a> {
     pub(super) data: ScanData<'a>,
-    steps: Steps,
+    pub(super) steps: Steps,
     /// The next step.
     pub(super) step: u64,
     pub(super) next_gap: u64,

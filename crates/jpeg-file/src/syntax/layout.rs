@@ -8,14 +8,14 @@ use super::marker::{self, DAC, DHP, DHT, DNL, DQT, DRI, EXP, SOS};
 use super::tables::{self, EntropyTables};
 use super::{Fault, frame_header};
 use crate::scan::{Kind, Progress, Scan};
-use crate::{Error, FrameHeader, Hierarchy, Limit, Limits};
+use crate::{Coding, Error, FrameHeader, Hierarchy, Limit, Limits};
 
 /// Bounds the memory that segments can claim: each counts as its payload plus `SEGMENT_COST`.
 const SEGMENT_BUDGET: usize = 1 << 24;
 const SEGMENT_COST: usize = 64;
 
 /// A frame and its scans.
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub(crate) struct FrameLayout {
     pub(crate) header: FrameHeader,
     /// For each component, the table in force at its first scan. Steps of 1 if there was none.
@@ -36,6 +36,13 @@ impl FrameLayout {
     /// Whether there is something to decode.
     pub(crate) fn has_picture(&self) -> bool {
         !self.scans.is_empty() && self.header.height > 0
+    }
+
+    /// Whether one sequential Huffman scan codes all of it.
+    pub(crate) fn is_ordinary(&self) -> bool {
+        matches!(&self.scans[..], [only] if only.kind == Kind::Sequential
+            && only.coding == Coding::Huffman
+            && only.parts.len() == self.header.components.len())
     }
 
     pub(crate) fn mcu_rows(&self) -> usize {

@@ -17,7 +17,7 @@ use crate::syntax::marker;
 /// Few whole code words lean on more zero bytes after their end than this.
 const USUAL_ZEROS: usize = 6;
 
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub(in crate::scan) struct Decoder {
     model: Model,
     coder: qm::Decoder<Vec<u8>>,

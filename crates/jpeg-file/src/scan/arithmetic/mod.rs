@@ -13,7 +13,7 @@ use super::grid::Place;
 use super::{Scan, Unit};
 
 /// The canonical arithmetic encoder of units.
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub(super) struct Encoder {
     model: Model,
     coder: qm::Encoder,

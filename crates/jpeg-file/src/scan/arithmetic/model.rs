@@ -40,7 +40,7 @@ type Contexts = [Context; 256];
 /// A difference's class: 0 for about zero, 1 and 2 for small, 3 and 4 for large; odd if positive.
 type Class = u8;
 
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub(super) struct Model {
     pub(super) scan: Scan,
     /// By table class and slot.

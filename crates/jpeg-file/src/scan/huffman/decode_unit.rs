@@ -57,7 +57,7 @@ struct EndOfBand {
 }
 
 /// What stays the same throughout a scan.
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub(super) struct UnitDecoder {
     pub(super) scan: Scan,
     dc: ByPart<Differences>,

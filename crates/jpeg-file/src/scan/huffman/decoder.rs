@@ -14,14 +14,14 @@ use crate::scan::output::Output;
 use crate::scan::track::Track;
 use crate::scan::{Kind, Scan, Unit};
 
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub(in crate::scan) struct Decoder<'a> {
-    level: Level,
-    units: UnitDecoder,
-    source: Source<'a>,
-    predictors: [i16; 4],
+    pub(super) level: Level,
+    pub(super) units: UnitDecoder,
+    pub(super) source: Source<'a>,
+    pub(super) predictors: [i16; 4],
     run: Run,
-    pad: u8,
+    pub(super) pad: u8,
     /// Made for the first unit that has to be compared with its canonical form.
     canonical: Option<Box<(Encoder, Output)>>,
 }
@@ -224,7 +224,9 @@ impl<'a> Decoder<'a> {
             if track.is_skipping() {
                 track.pass_gap();
             } else {
-                self.take_padding(track);
+                if self.take_padding() {
+                    track.edit(Edit::Pad(self.pad));
+                }
                 if let Some(position) = track.cross_gap(self.source.data_position(), true) {
                     self.source.seek(track.up_to_hole(position), position);
                 }
@@ -233,14 +235,16 @@ impl<'a> Decoder<'a> {
         self.source.top_up();
     }
 
-    fn take_padding(&mut self, track: &mut Track<'a>) {
+    /// Passes the bits that fill up the byte, and tells whether they are of a new pattern.
+    pub(super) fn take_padding(&mut self) -> bool {
         let count = (self.source.position.wrapping_neg() % 8) as u32;
         let found = self.source.bits_at(self.source.position).take(count) as u8;
         self.source.position += count as usize;
-        if found != self.pad & ones(count) as u8 {
+        let is_new = found != self.pad & ones(count) as u8;
+        if is_new {
             self.pad = if found == 0 { 0 } else { 0xff << count | found };
-            track.edit(Edit::Pad(self.pad));
         }
+        is_new
     }
 
     /// Records where the pending run ends, if there is one.

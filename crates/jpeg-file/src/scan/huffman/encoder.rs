@@ -22,7 +22,7 @@ pub(in crate::scan) struct Survey {
     known: u64,
 }
 
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub(in crate::scan) struct Encoder {
     /// By class: the tables, and which of them each part uses.
     tables: [(Vec<Words>, [usize; 4]); 2],

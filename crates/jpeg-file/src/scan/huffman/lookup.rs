@@ -19,6 +19,12 @@ const MAX_PAIR_SIZE: u32 = (57 - INDEX_BITS) / 2 - INDEX_BITS;
 #[derive(Debug)]
 pub(super) struct ByPart<T>([Option<Arc<T>>; 4]);
 
+impl<T> Clone for ByPart<T> {
+    fn clone(&self) -> Self {
+        Self(self.0.clone())
+    }
+}
+
 impl<T> ByPart<T> {
     pub(super) fn new(scan: &Scan, class: usize, make: impl Fn(&HuffmanTable) -> T) -> Self {
         let (tables, numbers) = scan.map_tables(class, |table| Arc::new(make(table)));

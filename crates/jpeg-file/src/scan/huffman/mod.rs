@@ -3,6 +3,7 @@
 mod decode_unit;
 mod decoder;
 mod encoder;
+mod legs;
 mod lookup;
 mod masks;
 mod source;
@@ -12,6 +13,7 @@ use super::Scan;
 use crate::syntax::tables::AC;
 pub(super) use decoder::Decoder;
 pub(super) use encoder::{Encoder, Survey};
+pub(super) use legs::{Leg, Scout};
 
 /// The symbol for sixteen zero coefficients.
 const ZRL: u8 = 0xf0;

@@ -63,7 +63,7 @@ impl Reach {
 }
 
 /// A window on the data between two markers.
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub(super) struct Source<'a> {
     data: &'a [u8],
     level: Level,

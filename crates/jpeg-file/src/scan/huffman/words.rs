@@ -19,7 +19,7 @@ struct Entry {
 }
 
 /// A symbol that the table lacks gets a word of no bits.
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub(super) struct Words {
     /// By size, from 0 to 16, and run. A size of 16 has no amplitude.
     symbols: [[Entry; 16]; 17],
