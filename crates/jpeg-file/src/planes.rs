@@ -1,4 +1,4 @@
-use jpak_jpeg_core::{Coefficients, Component, Plane, QuantTable, SamplePlane, Sampling};
+use jpak_jpeg_core::{Block, Coefficients, Component, Plane, QuantTable, SamplePlane, Sampling};
 
 use crate::{FrameHeader, Process};
 
@@ -59,6 +59,15 @@ impl Planes {
             (_, lossless) => {
                 *self = if lossless { Self::Samples(Vec::new()) } else { Self::default() };
                 self.start(header, quant, mcu_rows);
+            }
+        }
+    }
+
+    /// Zeroes the rows that [`start`](Self::start) has kept. One fill is quicker than adding them anew.
+    pub(crate) fn clear(&mut self) {
+        if let Self::Coefficients(coefficients) = self {
+            for component in &mut coefficients.components {
+                component.plane.blocks_mut().fill(Block::ZERO);
             }
         }
     }

@@ -116,9 +116,9 @@ impl<'a> Rebuilder<'a> {
         let (section, rows) = self.locate(index);
         let FrameLayout { header, quant, .. } = &self.frames[section.frame];
         stripe.start(header, quant, rows.len());
-        stripe.set_rows(header, 0);
+        stripe.clear();
         if let Some(scale) = self.scale(section) {
-            scale.reduce(stripe);
+            scale.set_steps(stripe);
         }
         stripe.set_rows(header, rows.len());
     }

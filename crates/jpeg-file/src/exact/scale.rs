@@ -59,6 +59,10 @@ impl Scale {
     /// Divides the coefficients, and sets the quantiser steps.
     pub(super) fn reduce(&self, stripe: &mut Planes) {
         self.shift(stripe, |value, bits| value >> bits);
+        self.set_steps(stripe);
+    }
+
+    pub(super) fn set_steps(&self, stripe: &mut Planes) {
         let Planes::Coefficients(coefficients) = stripe else { return };
         for (component, &quant) in coefficients.components.iter_mut().zip(&self.quant) {
             component.quant = quant;

@@ -1,13 +1,16 @@
 //! A scan's encoder, of either coding: canonical, except where edits say otherwise.
 
 use fearless_simd::{Level, Simd};
-use jpak_machine::dispatch;
+use jpak_machine::{dispatch, outlined};
 
 use super::edit::{Edit, EditReader};
 use super::grid::{Grid, Steps};
 use super::output::Output;
-use super::{Kind, Scan, Unit, arithmetic, huffman};
+use super::{Kind, Scan, Unit, View, arithmetic, huffman};
 use crate::{Coding, Error, FrameHeader};
+
+/// The blocks of a sequential scan that are written at a time.
+const BATCH: usize = 32;
 
 /// With `COUNT`, it writes nothing useful, and counts Huffman symbols instead.
 #[derive(Debug)]
@@ -115,6 +118,9 @@ impl<const COUNT: bool> State<'_, COUNT> {
         row: usize,
         planes: &[&[U]],
     ) {
+        if kind == Kind::Sequential && !COUNT {
+            return self.encode_batches(simd, grid, row, planes);
+        }
         // Each line of each component is surveyed one block ahead. Loops that end unpredictably
         // then find out sooner, and the next block is on its way into the cache.
         let mut ahead = [[huffman::Survey::default(); 4]; 4];
@@ -148,6 +154,37 @@ impl<const COUNT: bool> State<'_, COUNT> {
                 self.advance();
             },
         );
+    }
+
+    #[inline(always)]
+    fn encode_batches<S: Simd, U: Unit>(
+        &mut self,
+        simd: S,
+        grid: &Grid,
+        row: usize,
+        planes: &[&[U]],
+    ) {
+        let (mut batch, mut count) = ([huffman::Digest::EMPTY; BATCH], 0);
+        grid.visit(
+            row,
+            #[inline(always)]
+            |place| {
+                if let View::Block(block) = planes[place.component][place.index].view() {
+                    batch[count % BATCH].set(simd, block, place.part);
+                }
+                count += usize::from(self.step >= self.skip_until);
+                if count == BATCH || self.step + 1 == self.next_event {
+                    self.encode_batch(simd, &batch[..std::mem::take(&mut count)]);
+                }
+                self.advance();
+            },
+        );
+        self.encode_batch(simd, &batch[..count]);
+    }
+
+    #[inline(never)]
+    fn encode_batch<S: Simd>(&mut self, simd: S, batch: &[huffman::Digest<'_>]) {
+        outlined!(simd, self.huffman.encode_batch(batch, &mut self.output));
     }
 
     #[inline(always)]

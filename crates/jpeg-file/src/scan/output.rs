@@ -7,6 +7,9 @@ use super::stuffing;
 /// More than any unit takes in bytes, with the run of empty blocks that it ends. A power of two.
 const UNIT_ROOM: usize = 1024;
 
+/// More than a block of a sequential scan takes, with the end of the one before.
+const BLOCK_ROOM: usize = 320;
+
 /// Bytes are stuffed in batches of about this many, while they are still in the nearest cache.
 const BATCH: usize = 4096;
 
@@ -23,7 +26,7 @@ pub(super) struct Output {
     count: u32,
 }
 
-/// Writes the bits of one unit. It holds its state by value so that it stays in registers.
+/// Writes the bits of a unit or a few. It holds its state by value so that it stays in registers.
 pub(super) struct Pen<'a> {
     room: &'a mut [u8; UNIT_ROOM + 8],
     length: usize,
@@ -54,6 +57,12 @@ impl Pen<'_> {
         self.room[self.length % UNIT_ROOM..][..8].copy_from_slice(&aligned.to_be_bytes());
         self.length += self.count as usize / 8;
         self.count %= 8;
+    }
+
+    /// Whether another block of a sequential scan is sure to fit.
+    #[inline(always)]
+    pub(super) fn has_room_for_block(&self) -> bool {
+        self.length < UNIT_ROOM - BLOCK_ROOM
     }
 }
 

@@ -3,9 +3,9 @@
 use fearless_simd::Simd;
 use jpak_jpeg_core::Block;
 
-use super::lookup::{ByPart, Coefficients, Differences, INDEX_BITS, Pair, Symbol, index};
+use super::lookup::{ByPart, Coefficients, Differences, INDEX_BITS, KEYS, Pair, Symbol, index};
 use super::masks::{self, Scatter};
-use super::source::Bits;
+use super::source::{Bits, Window};
 use super::{Habit, Run, ZRL, ones};
 use crate::scan::{Kind, Scan, View};
 use crate::syntax::tables::{AC, DC};
@@ -94,8 +94,8 @@ impl UnitDecoder {
         match kind {
             Kind::Sequential | Kind::Lossless => {
                 *block = Block::ZERO;
-                let ahead = self.dc(part, 0, block, cursor);
-                self.coefficients(part, (1, 63, 0), false, ahead, block, cursor);
+                let window = self.dc(part, 0, block, cursor);
+                self.coefficients(part, (1, 63, 0), false, window, block, cursor);
             }
             Kind::DcFirst => _ = self.dc(part, scan.shift, block, cursor),
             Kind::DcRefine => block[0] |= (cursor.bits.take(1) << scan.shift) as i16,
@@ -105,7 +105,7 @@ impl UnitDecoder {
                     0,
                     (scan.start, scan.end, scan.shift),
                     true,
-                    cursor.bits.peek(),
+                    cursor.bits.window(),
                     block,
                     cursor,
                 );
@@ -117,35 +117,35 @@ impl UnitDecoder {
 
     /// Gives the bits that follow, as [`difference`](Self::difference) does.
     #[inline(always)]
-    fn dc(&self, part: usize, shift: u32, block: &mut Block, cursor: &mut Cursor<'_>) -> u64 {
-        let (difference, ahead) = self.difference(part, cursor);
+    fn dc(&self, part: usize, shift: u32, block: &mut Block, cursor: &mut Cursor<'_>) -> Window {
+        let (difference, window) = self.difference(part, cursor);
         block[0] = cursor.predictor.wrapping_add(difference << shift);
         cursor.predictor = block[0] & self.scan.prediction_mask;
-        ahead
+        window
     }
 
     /// Gives the value and at least 26 of the bits that follow, sooner than a load could.
     #[inline(always)]
-    fn difference(&self, part: usize, cursor: &mut Cursor<'_>) -> (i16, u64) {
-        let (table, window) = (self.dc.get(part), cursor.bits.peek());
-        let (mut length, mut mask) = table.common[index(window)];
+    fn difference(&self, part: usize, cursor: &mut Cursor<'_>) -> (i16, Window) {
+        let (table, mut window) = (self.dc.get(part), cursor.bits.window());
+        let (mut length, mut mask) = table.common[index(window.bits)];
         if length == 0 {
-            let symbol = table.symbols.at(window);
+            let symbol = table.symbols.at(window.bits);
             let size = u32::from(symbol.value);
             cursor.flaw.raise(if size > table.max_size { Flaw::Invalid } else { Flaw::of(symbol) });
             if size > table.max_size.min(15) {
                 // A size of 16, which only lossless scans have, is 32768 and has no amplitude.
-                cursor.bits.skip(symbol.length.into());
-                return (if size > table.max_size { 0 } else { i16::MIN }, window << symbol.length);
+                cursor.bits.slide(&mut window, symbol.length.into());
+                return (if size > table.max_size { 0 } else { i16::MIN }, window);
             }
             (length, mask) = (symbol.length + symbol.value, ones(size) as u16);
         }
-        cursor.bits.skip(length.into());
-        let rotated = window.rotate_left(length.into());
-        (amplitude(rotated, mask), rotated)
+        let value = amplitude(window.bits.wrapping_shr(u32::from(length).wrapping_neg()), mask);
+        cursor.bits.slide(&mut window, length.into());
+        (value, window)
     }
 
-    /// Decodes the first pass over the positions from `start` to `end`. `ahead` begins with
+    /// Decodes the first pass over the positions from `start` to `end`. `window` has at least
     /// the next `INDEX_BITS` bits.
     #[inline(always)]
     fn coefficients(
@@ -153,33 +153,32 @@ impl UnitDecoder {
         part: usize,
         (start, end, shift): (usize, usize, u32),
         has_runs: bool,
-        mut ahead: u64,
+        mut window: Window,
         block: &mut Block,
         cursor: &mut Cursor<'_>,
     ) -> Option<EndOfBand> {
-        let Coefficients { lengths, pairs, symbols } = self.ac.get(part);
+        let Coefficients { lengths, pairs, values, symbols } = self.ac.get(part);
         let bits = &mut cursor.bits;
         let mut last = start - 1;
         loop {
-            let (mut at, mut window) = (index(ahead), bits.peek());
-            // A window lasts for two pairs and the index of a third, and the next one is loaded
-            // meanwhile. One test catches the end of the block and all rare symbols.
+            let mut at = index(window.bits);
+            // A window lasts for two pairs and the index of a third, and is filled while that is
+            // looked up. One test catches the end of the block and all rare symbols.
             let first = 'pairs: loop {
-                let reach = bits.reach();
+                bits.refill(&mut window);
                 for _ in 0..2 {
-                    let (pair, length) = (&pairs[at], u32::from(lengths[at]));
+                    let pair = &pairs[at];
                     let first = last + usize::from(pair.first_step);
                     let second = first + usize::from(pair.second_step);
                     if second >= end {
                         break 'pairs first;
                     }
-                    window = window.rotate_left(length);
-                    bits.skip(length);
+                    let key = window.bits.wrapping_shr(pair.rest.into()) as u32;
+                    bits.slide(&mut window, lengths[at].into());
                     block[first % 64] = pair.first_value;
-                    block[second % 64] = amplitude(window, pair.mask) << shift;
-                    (at, last) = (index(window), second);
+                    block[second % 64] = values[key.wrapping_add(pair.key.into()) as usize % KEYS];
+                    (at, last) = (index(window.bits), second);
                 }
-                window = reach.peek(*bits);
             };
             let pair = &pairs[at];
             if pair.second_step == Pair::END && first < end {
@@ -189,12 +188,12 @@ impl UnitDecoder {
                 return Some(EndOfBand { blocks: 1, is_first });
             }
 
-            let window = bits.peek();
-            let symbol = symbols.at(window);
+            // One pair at most has gone from the window, so it holds any symbol and an index more.
+            let symbol = symbols.at(window.bits);
             let (run, size) = (symbol.run(), symbol.size());
             let length = u32::from(symbol.length) + size;
-            bits.skip(length);
-            ahead = window.rotate_left(length);
+            let taken = window.bits >> (64 - length);
+            bits.slide(&mut window, length);
             if !symbol.is_canonical {
                 cursor.flaw.raise(Flaw::of(symbol));
             }
@@ -209,13 +208,13 @@ impl UnitDecoder {
             last += run as usize + 1;
             if size == 0 {
                 // The pair loop would pass an end of block that follows without noticing.
-                if last >= end || symbols.at(ahead).value == 0 {
+                if last >= end || symbols.at(window.bits).value == 0 {
                     cursor.flaw.raise(Flaw::Spelling);
                 }
             } else if last > end || size + shift > 15 {
                 cursor.flaw = Flaw::Invalid;
             } else {
-                block[last % 64] = amplitude(ahead, ones(size) as u16) << shift;
+                block[last % 64] = amplitude(taken, ones(size) as u16) << shift;
             }
             if last >= end {
                 return None;
@@ -260,7 +259,7 @@ impl UnitDecoder {
             let mut ahead = bits.peek();
             loop {
                 let entry = &pairs[index(ahead)];
-                let position = self.scatter.deposit(entry.mask.into(), zeros);
+                let position = self.scatter.deposit(entry.key.into(), zeros);
                 let passed = position.wrapping_sub(1);
                 let count = (corrections.awaiting & passed).count_ones();
                 if position == 0 || count > 57 - 2 * INDEX_BITS {
@@ -361,10 +360,10 @@ impl Corrections {
     }
 }
 
-/// The value whose amplitude `mask` selects from the low bits of a rotated window.
+/// The value whose amplitude `mask` selects from the low bits of those `taken`.
 #[inline(always)]
-fn amplitude(rotated: u64, mask: u16) -> i16 {
-    let (amplitude, mask) = ((rotated as u32 & u32::from(mask)) as i32, i32::from(mask));
+fn amplitude(taken: u64, mask: u16) -> i16 {
+    let (amplitude, mask) = ((taken as u32 & u32::from(mask)) as i32, i32::from(mask));
     // Arithmetic, because a branch on the sign would fail half the time.
     (amplitude - (mask & (2 * amplitude - mask) >> 31)) as i16
 }

@@ -3,11 +3,10 @@
 //! With `COUNT`, each method counts the symbols that it would write, for optimal tables.
 
 use fearless_simd::Simd;
-use jpak_entropy::category;
 use jpak_jpeg_core::Block;
 
 use super::masks::{self, Scatter};
-use super::words::Words;
+use super::words::{Words, split_difference};
 use super::{Habit, Run, ones};
 use crate::scan::output::{Output, Pen};
 use crate::scan::{Kind, Scan, View};
@@ -25,10 +24,10 @@ pub(in crate::scan) struct Survey {
 #[derive(Debug, Clone)]
 pub(in crate::scan) struct Encoder {
     /// By class: the tables, and which of them each part uses.
-    tables: [(Vec<Words>, [usize; 4]); 2],
+    pub(super) tables: [(Vec<Words>, [usize; 4]); 2],
     band: u64,
     shift: u32,
-    prediction_mask: i16,
+    pub(super) prediction_mask: i16,
     pub(in crate::scan) habit: Habit,
     scatter: Scatter,
     pub(in crate::scan) predictors: [i16; 4],
@@ -155,8 +154,8 @@ impl Encoder {
 
     #[inline(always)]
     fn difference<const COUNT: bool>(&mut self, part: usize, value: i16, pen: &mut Pen<'_>) {
-        let (size, amplitude) = category::split(value.into());
-        self.words(DC, part).put::<COUNT>(pen, 0, size, if size == 16 { 0 } else { amplitude });
+        let (size, amplitude) = split_difference(value);
+        self.words(DC, part).put::<COUNT>(pen, 0, size, amplitude);
     }
 
     #[inline(always)]

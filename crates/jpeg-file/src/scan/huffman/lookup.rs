@@ -1,5 +1,6 @@
 //! Tables that turn the next bits into symbols.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use jpak_entropy::category;
@@ -12,8 +13,20 @@ use crate::syntax::tables::HuffmanTable;
 pub(super) const INDEX_BITS: u32 = 10;
 const ENTRIES: usize = 1 << INDEX_BITS;
 
-/// Keeps a pair so short that two of them and an index fit in a window of 57 bits.
-const MAX_PAIR_SIZE: u32 = (57 - INDEX_BITS) / 2 - INDEX_BITS;
+/// Keeps a pair so short that a window lasts for one and then any symbol, or for two and an index.
+const MAX_PAIR_SIZE: u32 = 9;
+
+/// The key of a value is its amplitude with a one before it.
+pub(super) const KEYS: usize = 2 << MAX_PAIR_SIZE;
+
+static VALUES: [i16; KEYS] = {
+    let (mut values, mut key) = ([0; KEYS], 1);
+    while key < KEYS {
+        values[key] = category::join(key.ilog2(), key as u32 - (1 << key.ilog2())) as i16;
+        key += 1;
+    }
+    values
+};
 
 /// The table of one class for each part of a scan.
 #[derive(Debug)]
@@ -94,6 +107,16 @@ impl Symbols {
         Self { short, long, first_long: filled << (16 - INDEX_BITS) }
     }
 
+    /// Each word of up to `INDEX_BITS` bits, shortest first, and the indices that start with it.
+    fn short_words(&self) -> impl Iterator<Item = (Symbol, Range<usize>)> {
+        let mut end = 0;
+        std::iter::from_fn(move || {
+            let (symbol, start) = (*self.short.get(end).filter(|symbol| symbol.is_word)?, end);
+            end += ENTRIES >> symbol.length;
+            Some((symbol, start..end))
+        })
+    }
+
     /// The word at the top of `window`. Bits that are no word count as 16 bits for symbol 0.
     #[inline(always)]
     pub(super) fn at(&self, window: u64) -> Symbol {
@@ -119,12 +142,13 @@ pub(super) struct Differences {
 impl Differences {
     pub(super) fn new(table: &HuffmanTable, max_size: u32) -> Self {
         let symbols = Symbols::new(table);
-        let common = symbols.short.map(|symbol| match u32::from(symbol.value) {
-            size if symbol.is_canonical && size <= max_size.min(15) => {
-                (symbol.length + symbol.value, ones(size) as u16)
+        let mut common = [(0, 0); ENTRIES];
+        for (symbol, indices) in symbols.short_words() {
+            let size = u32::from(symbol.value);
+            if symbol.is_canonical && size <= max_size.min(15) {
+                common[indices].fill((symbol.length + symbol.value, ones(size) as u16));
             }
-            _ => (0, 0),
-        });
+        }
         Self { common, symbols, max_size }
     }
 }
@@ -137,14 +161,15 @@ impl Differences {
 #[derive(Debug, Clone, Copy)]
 #[repr(align(8))]
 pub(super) struct Pair {
-    /// The bits of both, with their amplitudes.
+    /// The bits of both, with their amplitudes, and 64 less that.
     pub(super) length: u8,
+    pub(super) rest: u8,
     /// From the last coefficient to the first of the pair, and from that to the second.
     pub(super) first_step: u8,
     pub(super) second_step: u8,
     pub(super) first_value: i16,
-    /// Selects the second amplitude from the last bits.
-    pub(super) mask: u16,
+    /// Added to those bits, gives the key of the second value.
+    pub(super) key: u16,
 }
 
 impl Pair {
@@ -153,7 +178,7 @@ impl Pair {
 
     /// The entry for anything rare, which also oversteps any band.
     const OTHER: Self =
-        Self { length: 0, first_step: 0, second_step: 0xff, first_value: 0, mask: 0 };
+        Self { length: 0, rest: 0, first_step: 0, second_step: 0xff, first_value: 0, key: 0 };
 }
 
 /// The pairs for a scan whose values are shifted left by `shift`.
@@ -162,46 +187,56 @@ fn pairs(symbols: &Symbols, shift: u32) -> [Pair; ENTRIES] {
         symbol.is_canonical
             && (symbol.value == 0 || (1..=MAX_PAIR_SIZE.min(15 - shift)).contains(&symbol.size()))
     };
-    let alone = |symbol: Symbol| Pair {
-        length: symbol.length + symbol.size() as u8,
-        first_step: symbol.run() as u8 + 1,
-        second_step: if symbol.value == 0 { Pair::END } else { 0 },
-        first_value: 0,
-        mask: ones(symbol.size()) as u16,
+    // The entry at `index` for a symbol that comes after so many bits.
+    let alone = |symbol: Symbol, index: usize, before: u8| {
+        let words = index as u16 >> (INDEX_BITS as u8 - before - symbol.length);
+        let length = before + symbol.length + symbol.size() as u8;
+        Pair {
+            length,
+            rest: 64 - length,
+            first_step: symbol.run() as u8 + 1,
+            second_step: if symbol.value == 0 { Pair::END } else { 0 },
+            first_value: 0,
+            key: 1u16.wrapping_sub(words) << symbol.size(),
+        }
     };
+    let common = Vec::from_iter(symbols.short_words().filter(|(symbol, _)| is_common(*symbol)));
     let mut pairs = [Pair::OTHER; ENTRIES];
-    for (index, (pair, &first)) in pairs.iter_mut().zip(symbols.short.iter()).enumerate() {
-        if !is_common(first) {
+    for &(first, Range { start, end }) in &common {
+        let lone = alone(first, start, 0);
+        pairs[start..end].fill(lone);
+        let free = INDEX_BITS.saturating_sub(lone.length.into());
+        if first.value == 0 || free == 0 {
             continue;
         }
-        *pair = alone(first);
-        let free = INDEX_BITS.saturating_sub(pair.length.into());
-        let second = symbols.short[(index << pair.length.min(INDEX_BITS as u8)) % ENTRIES];
-        if first.value != 0 && is_common(second) && u32::from(second.length) <= free {
-            let value = category::join(first.size(), (index >> free) as u32 & u32::from(pair.mask));
-            let second = alone(second);
-            pair.length += second.length;
-            pair.second_step = second.second_step.max(second.first_step);
-            (pair.first_value, pair.mask) = ((value << shift) as i16, second.mask);
+        for amplitude in 0..1 << first.size() {
+            let first_value = (category::join(first.size(), amplitude) << shift) as i16;
+            let within =
+                |index: usize| start + (amplitude << free) as usize + (index >> lone.length);
+            for (second, indices) in common.iter().take_while(|it| u32::from(it.0.length) <= free) {
+                let pair = alone(*second, within(indices.start), lone.length);
+                let second_step = pair.second_step.max(pair.first_step);
+                let pair = Pair { first_step: lone.first_step, second_step, first_value, ..pair };
+                pairs[within(indices.start)..within(indices.end)].fill(pair);
+            }
         }
     }
     pairs
 }
 
 /// The entries for a scan that refines bit `shift`, each for one new coefficient with its sign.
-/// Here `mask` has one bit, which selects the coefficient's position among those still zero.
+/// Here `key` has one bit, which selects the coefficient's position among those still zero.
 fn refinements(symbols: &Symbols, shift: u32) -> [Pair; ENTRIES] {
-    std::array::from_fn(|index| {
-        let symbol = symbols.short[index];
-        let length = symbol.length + 1;
-        match INDEX_BITS.checked_sub(length.into()) {
-            Some(free) if symbol.is_canonical && symbol.size() == 1 => {
-                let first_value = (if index >> free & 1 == 1 { 1 } else { -1 }) << shift;
-                Pair { length, first_value, mask: 1 << symbol.run(), ..Pair::OTHER }
+    let mut entries = [Pair::OTHER; ENTRIES];
+    for (symbol, indices) in symbols.short_words() {
+        if symbol.is_canonical && symbol.size() == 1 && indices.len() > 1 {
+            let (length, key, half) = (symbol.length + 1, 1 << symbol.run(), indices.len() / 2);
+            for (entries, sign) in entries[indices].chunks_mut(half).zip([-1, 1]) {
+                entries.fill(Pair { length, first_value: sign << shift, key, ..Pair::OTHER });
             }
-            _ => Pair::OTHER,
         }
-    })
+    }
+    entries
 }
 
 /// Decodes AC coefficients.
@@ -211,6 +246,8 @@ pub(super) struct Coefficients {
     /// kind of table to load from.
     pub(super) lengths: [u8; ENTRIES],
     pub(super) pairs: [Pair; ENTRIES],
+    /// By key, with the scan's shift.
+    pub(super) values: [i16; KEYS],
     pub(super) symbols: Symbols,
 }
 
@@ -219,7 +256,8 @@ impl Coefficients {
         let symbols = Symbols::new(table);
         let build = if scan.kind == Kind::AcRefine { refinements } else { pairs };
         let pairs = build(&symbols, scan.shift);
-        Self { lengths: std::array::from_fn(|index| pairs[index].length), pairs, symbols }
+        let (lengths, values) = (pairs.map(|it| it.length), VALUES.map(|it| it << scan.shift));
+        Self { lengths, pairs, values, symbols }
     }
 }
 

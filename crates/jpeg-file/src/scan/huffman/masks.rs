@@ -15,16 +15,23 @@ fn narrow<S: Simd>(simd: S, block: &Block, map: impl Fn(i16x16<S>) -> i16x16<S>)
     [a.saturating_narrow(b), c.saturating_narrow(d)]
 }
 
+/// The block's two halves as bytes, saturated.
 #[inline(always)]
-fn differing<S: Simd>([low, high]: [i8x32<S>; 2], value: i8) -> u64 {
+#[rustfmt::skip]
+pub(super) fn bytes<S: Simd>(simd: S, block: &Block) -> [i8x32<S>; 2] {
+    narrow(simd, block, #[inline(always)] |values| values)
+}
+
+/// The positions whose byte is not `value`.
+#[inline(always)]
+pub(super) fn differing<S: Simd>([low, high]: [i8x32<S>; 2], value: i8) -> u64 {
     !(low.simd_eq(value).to_bitmask() | high.simd_eq(value).to_bitmask() << 32)
 }
 
 /// The positions that are not zero.
 #[inline(always)]
-#[rustfmt::skip]
 pub(super) fn nonzero<S: Simd>(simd: S, block: &Block) -> u64 {
-    differing(narrow(simd, block, #[inline(always)] |values| values), 0)
+    differing(bytes(simd, block), 0)
 }
 
 /// The positions whose magnitude has a bit in common with `bits`.

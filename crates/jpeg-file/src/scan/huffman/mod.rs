@@ -6,6 +6,7 @@ mod encoder;
 mod legs;
 mod lookup;
 mod masks;
+mod sequential;
 mod source;
 mod words;
 
@@ -14,6 +15,7 @@ use crate::syntax::tables::AC;
 pub(super) use decoder::Decoder;
 pub(super) use encoder::{Encoder, Survey};
 pub(super) use legs::{Leg, Scout};
+pub(super) use sequential::Digest;
 
 /// The symbol for sixteen zero coefficients.
 const ZRL: u8 = 0xf0;

@@ -22,16 +22,35 @@ impl Bits<'_> {
     /// At least the next 57 bits, at the top of a number.
     #[inline(always)]
     pub(super) fn peek(self) -> u64 {
-        let bytes = &self.buffer[usize::from(self.position as u16) / 8..];
-        u64::from_be_bytes(*bytes.first_chunk().unwrap_or(&[0; 8])) << (self.position % 8)
+        self.load(self.position) << (self.position % 8)
     }
 
-    /// Loads what a [`peek`](Self::peek) up to 56 bits further on would.
+    /// A window on the next bits.
     #[inline(always)]
-    pub(super) fn reach(self) -> Reach {
-        let bytes = &self.buffer[usize::from(self.position as u16) / 8..];
-        let bits = u128::from_be_bytes(*bytes.first_chunk().unwrap_or(&[0; 16]));
-        Reach { bits, position: self.position & !7 }
+    pub(super) fn window(self) -> Window {
+        Window { bits: self.peek(), end: (self.position + 63) & !7 }
+    }
+
+    /// Moves on by `count` bits, and `window` too. It lasts for 56 in all.
+    #[inline(always)]
+    pub(super) fn slide(&mut self, window: &mut Window, count: u32) {
+        window.bits = window.bits.wrapping_shl(count);
+        self.skip(count);
+    }
+
+    /// Fills all 64 bits of `window`. Unlike a [`peek`](Self::peek), its load need not wait to
+    /// learn the position.
+    #[inline(always)]
+    pub(super) fn refill(self, window: &mut Window) {
+        window.bits |= self.load(window.end).wrapping_shr((window.end - self.position) as u32);
+        window.end = (self.position + 63) & !7;
+    }
+
+    /// Eight bytes, from the one that holds this bit.
+    #[inline(always)]
+    fn load(self, bit: usize) -> u64 {
+        let bytes = &self.buffer[usize::from(bit as u16) / 8..];
+        u64::from_be_bytes(*bytes.first_chunk().unwrap_or(&[0; 8]))
     }
 
     #[inline(always)]
@@ -48,21 +67,16 @@ impl Bits<'_> {
     }
 }
 
-/// Bits that were loaded before it was known which of them come next.
+/// The next bits, in a register.
 #[derive(Clone, Copy)]
-pub(super) struct Reach {
-    bits: u128,
-    position: usize,
+pub(super) struct Window {
+    /// They start at the top, and zeros follow them.
+    pub(super) bits: u64,
+    /// The position of a whole byte, up to which they are sure to reach.
+    end: usize,
 }
 
-impl Reach {
-    #[inline(always)]
-    pub(super) fn peek(self, at: Bits<'_>) -> u64 {
-        (self.bits << ((at.position - self.position) % 64) >> 64) as u64
-    }
-}
-
-/// A window on the data between two markers.
+/// A buffer of the data between two markers.
 #[derive(Debug, Clone)]
 pub(super) struct Source<'a> {
     data: &'a [u8],

@@ -7,8 +7,15 @@ use super::ones;
 use crate::scan::output::Pen;
 use crate::syntax::tables::{AC, HuffmanTable};
 
-/// Values from `-SMALL` up to `SMALL` have entries of their own.
+/// Values from `-SMALL` up to `SMALL` have entries of their own. The first and the last stand for
+/// all larger ones, as saturated bytes do.
 const SMALL: i32 = 128;
+
+/// The entry for those larger values: a length that no pen can take.
+pub(super) const TOO_LONG: u32 = 63;
+
+/// By run and value: word and amplitude, above a byte that holds their length.
+pub(super) type Small = [[u32; 2 * SMALL as usize]; 16];
 
 /// The word of a symbol, with room after it for the amplitude.
 #[derive(Debug, Clone, Copy)]
@@ -23,8 +30,7 @@ struct Entry {
 pub(super) struct Words {
     /// By size, from 0 to 16, and run. A size of 16 has no amplitude.
     symbols: [[Entry; 16]; 17],
-    /// AC tables only. By run and value: word and amplitude, above a byte that holds their
-    /// length. When counting, the count.
+    /// AC tables only. The rows of [`Small`]. When counting, the counts.
     small: Vec<[u32; 2 * SMALL as usize]>,
 }
 
@@ -51,8 +57,14 @@ impl Words {
                     *high = *low | (half as u32) << 8;
                 }
             }
+            (row[0], row[2 * SMALL as usize - 1]) = (TOO_LONG, TOO_LONG);
         }
         words
+    }
+
+    #[inline(always)]
+    pub(super) fn small(&self) -> &Small {
+        self.small.first_chunk().expect("it is an AC table")
     }
 
     /// A table with every count at zero.
@@ -97,12 +109,19 @@ impl Words {
         size: u32,
         amplitude: u32,
     ) {
-        let entry = &mut self.symbols[size as usize][run as usize % 16];
         if COUNT {
+            let entry = &mut self.symbols[size as usize][run as usize % 16];
             entry.bits = entry.bits.saturating_add(1);
         } else {
-            pen.hold((entry.bits | amplitude).into(), entry.length);
+            self.hold_symbol(pen, run, size, amplitude);
         }
+    }
+
+    /// Like [`hold`](Self::hold), and never counts.
+    #[inline(always)]
+    pub(super) fn hold_symbol(&self, pen: &mut Pen<'_>, run: u32, size: u32, amplitude: u32) {
+        let entry = self.symbols[size as usize][run as usize % 16];
+        pen.hold((entry.bits | amplitude).into(), entry.length);
     }
 
     /// Writes the coefficients at `positions`, in a band that begins at `start`, without their
@@ -127,7 +146,7 @@ impl Words {
                     let value = (value + (value >> 31 & ones(shift) as i32)) >> shift;
                     let run = position - next;
                     (next, positions) = (position + 1, positions & (positions - 1));
-                    if run > 15 || value <= -SMALL || value >= SMALL {
+                    if run > 15 || value <= -SMALL || value >= SMALL - 1 {
                         break 'small (run, value);
                     }
                     let entry = &mut small[run as usize][(value + SMALL) as usize];
@@ -153,6 +172,13 @@ impl Words {
             self.put::<COUNT>(pen, run, size, amplitude);
         }
     }
+}
+
+/// The size and the amplitude of a DC difference or a lossless one.
+#[inline(always)]
+pub(super) fn split_difference(value: i16) -> (u32, u32) {
+    let (size, amplitude) = category::split(value.into());
+    (size, if size == 16 { 0 } else { amplitude })
 }
 
 /// A symbol's size and run.
