@@ -28,6 +28,8 @@ pub(super) struct Band<S: Simd> {
 pub(super) trait Sink {
     /// A layout's number, or a change of extent.
     fn number(&mut self, _number: u16) {}
+    /// Comes before so many groups of one band.
+    fn start_band(&mut self, _groups: usize) {}
     fn band<S: Simd>(&mut self, simd: S, band: &Band<S>);
     fn end_band<S: Simd>(&mut self, _simd: S, _family: usize) {}
     /// Ends a row of `width` blocks.
@@ -80,10 +82,15 @@ impl<K: Sink> PlaneWalk<'_, K> {
                 }
             });
             for (band, Layout { family, order }) in layouts.into_iter().enumerate() {
-                let weights = &weights[y.min(1)].bands[band];
-                for &index in active.select(&groups, band) {
+                let indices = active.select(&groups, band);
+                if indices.is_empty() {
+                    break;
+                }
+                let weights = context::spread(simd, &weights[y.min(1)].bands[band]);
+                sink.start_band(indices.len());
+                for &index in indices {
                     let features = context.features(simd, index, band);
-                    let levels = context::level(context::expect(simd, &features, weights));
+                    let levels = context::level(context::expect(&features, &weights));
                     let values = groups[index].band(simd, band, order);
                     let energy = context.record(simd, index, band, values);
                     let lanes = LANES.min(plane.width() - index * LANES);

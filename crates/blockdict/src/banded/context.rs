@@ -161,16 +161,25 @@ impl Context {
     }
 }
 
+/// The weights in every lane, once for all the groups of a row.
+#[inline(always)]
+pub(super) fn spread<S: Simd>(simd: S, weights: &Weights) -> [i16x16<S>; FEATURES + 1] {
+    let mut vectors = [i16x16::splat(simd, 0); FEATURES + 1];
+    for (vector, &weight) in vectors.iter_mut().zip(weights) {
+        *vector = i16x16::splat(simd, weight);
+    }
+    vectors
+}
+
 /// A quarter of the expected energy.
 #[inline(always)]
 pub(super) fn expect<S: Simd>(
-    simd: S,
     features: &[i16x16<S>; FEATURES],
-    weights: &Weights,
+    weights: &[i16x16<S>; FEATURES + 1],
 ) -> i16x16<S> {
-    let mut sum = i16x16::splat(simd, weights[FEATURES]);
+    let mut sum = weights[FEATURES];
     for (&feature, &weight) in features.iter().zip(weights) {
-        sum += multiply_high_signed(feature, i16x16::splat(simd, weight));
+        sum += multiply_high_signed(feature, weight);
     }
     sum
 }

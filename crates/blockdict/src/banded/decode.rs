@@ -88,6 +88,9 @@ impl PlaneDecoder<'_, '_> {
             for (band, weights) in weights[y.min(1)].bands.iter().enumerate() {
                 let Layout { family, order } = layouts[band];
                 let indices = active.select(&groups, band);
+                if indices.is_empty() {
+                    break;
+                }
                 let bands = &mut bands[..indices.len()];
                 let tables = (model.entries(), model.shifts(family));
                 outlined!(simd, {
@@ -95,10 +98,10 @@ impl PlaneDecoder<'_, '_> {
                         simd,
                         #[inline(always)]
                         |decoder| {
+                            let weights = context::spread(simd, weights);
                             for (out, &index) in bands.iter_mut().zip(indices) {
                                 let features = context.features(simd, index, band);
-                                let levels =
-                                    context::level(context::expect(simd, &features, weights));
+                                let levels = context::level(context::expect(&features, &weights));
                                 let lanes = LANES.min(width - index * LANES);
                                 out.read(decoder, tables, family, levels.cast_unsigned(), lanes);
                             }

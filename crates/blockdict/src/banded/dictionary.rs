@@ -50,5 +50,6 @@ pub(super) const fn width(class: usize) -> u32 {
 
 /// The classes of a shape, first value first.
 pub(super) fn classes(shape: usize) -> [usize; 4] {
-    [3, 2, 1, 0].map(|place| shape / CLASSES.pow(place) % CLASSES)
+    let (high, low) = (shape / (CLASSES * CLASSES), shape % (CLASSES * CLASSES));
+    [high / CLASSES % CLASSES, high % CLASSES, low / CLASSES, low % CLASSES]
 }

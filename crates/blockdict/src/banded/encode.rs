@@ -33,8 +33,9 @@ pub(super) fn encode(level: Level, model: &Model, picture: &Coefficients) -> Vec
     if encoder.blocks > 0 {
         encoder.end_chunk();
     }
-    let mut out = Vec::new();
-    write_section(&mut out, &encoder.side.finish());
+    let side = encoder.side.finish();
+    let mut out = Vec::with_capacity(size_of::<u64>() + side.len() + encoder.chunks.len());
+    write_section(&mut out, &side);
     out.extend(encoder.chunks);
     out
 }
@@ -78,24 +79,36 @@ impl Sink for Encoder<'_> {
     }
 
     #[inline(always)]
+    fn start_band(&mut self, groups: usize) {
+        self.steps.reserve(groups);
+        self.waiting.reserve(groups);
+    }
+
+    #[inline(always)]
     fn band<S: Simd>(&mut self, simd: S, band: &Band<S>) {
         let (active, levels) = (group::first_lanes(simd, band.lanes), band.levels.cast_unsigned());
         let [a, b, c, d] = band.values;
         let folded = [fold(a), fold(b), fold(c), fold(d)];
         let shifts = Shifts::new(self.model.shifts(band.family), levels, active);
         let (shapes, plain) = shapes::split(folded, shifts);
-        self.steps.push(Step {
-            spans: [0; LANES],
-            places: (plain.places & active).to_array(),
-            low: plain.low.to_array(),
-            counts: (plain.count & active | shifts.count << 8).to_array(),
-        });
-        self.waiting.push(Waiting {
-            keys: Spans::keys(levels, shapes).to_array(),
-            levels: levels.to_array(),
-            folded: [folded[0].into(), folded[1].into(), folded[2].into(), folded[3].into()],
-            lanes: band.lanes,
-        });
+        push(
+            &mut self.steps,
+            Step {
+                spans: [0; LANES],
+                places: (plain.places & active).to_array(),
+                low: plain.low.to_array(),
+                counts: (plain.count & active | shifts.count << 8).to_array(),
+            },
+        );
+        push(
+            &mut self.waiting,
+            Waiting {
+                keys: Spans::keys(levels, shapes).to_array(),
+                levels: levels.to_array(),
+                folded: [folded[0].into(), folded[1].into(), folded[2].into(), folded[3].into()],
+                lanes: band.lanes,
+            },
+        );
     }
 
     #[inline(always)]
@@ -109,6 +122,13 @@ impl Sink for Encoder<'_> {
             self.end_chunk();
         }
     }
+}
+
+/// Adds an item for which there is room. A call to make more would empty every vector register.
+#[inline(always)]
+fn push<T>(items: &mut Vec<T>, item: T) {
+    assert!(items.len() != items.capacity(), "room is reserved for each band");
+    items.push(item);
 }
 
 impl Encoder<'_> {
@@ -146,6 +166,8 @@ impl Encoder<'_> {
 
     #[inline(always)]
     fn code_chunk<S: Simd>(&mut self, simd: S) {
+        // A photo takes up to four words a step.
+        self.words.resize(self.words.len().max(4 * self.steps.len()), 0);
         let mut encoder = rans::Encoder::new(simd, &mut self.words);
         for step in self.steps.iter().rev() {
             encoder.reserve(3);

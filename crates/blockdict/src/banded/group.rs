@@ -3,6 +3,8 @@
 use fearless_simd::{i16x8, i16x16, prelude::*, u16x16};
 use jpak_jpeg_core::{Block, Coefficients, zigzag};
 
+use super::transpose::transpose_halves;
+
 /// Blocks in a group.
 pub(super) const LANES: usize = 16;
 /// Bands in a block.
@@ -138,14 +140,14 @@ impl Group {
             }
         };
         for (octet, slots) in BAND_ORDER.as_chunks::<8>().0.iter().enumerate() {
-            for (half, blocks) in blocks.as_chunks::<8>().0.iter().enumerate() {
-                let mut rows = [i16x8::splat(simd, 0); 8];
-                for (row, block) in rows.iter_mut().zip(blocks) {
-                    *row = i16x8::load_array_ref(simd, &block.as_chunks().0[octet]);
-                }
-                for (column, slot) in transpose(rows).into_iter().zip(slots) {
-                    column.store_array(&mut self.slots[slot % 64].0.as_chunks_mut().0[half]);
-                }
+            let mut rows = [i16x16::splat(simd, 0); 8];
+            for (index, row) in rows.iter_mut().enumerate() {
+                let low = i16x8::load_array_ref(simd, &blocks[index].as_chunks().0[octet]);
+                let high = i16x8::load_array_ref(simd, &blocks[index + 8].as_chunks().0[octet]);
+                *row = low.combine(high);
+            }
+            for (column, slot) in transpose_halves(rows).into_iter().zip(slots) {
+                self.slots[slot % 64].set(column);
             }
         }
     }
@@ -161,32 +163,20 @@ impl Group {
         for (octet, slots) in
             BAND_ORDER.as_chunks::<8>().0.iter().enumerate().take(OCTETS[self.extent.max(1)])
         {
-            for (half, blocks) in full.as_chunks_mut::<8>().0.iter_mut().enumerate() {
-                let mut columns = [i16x8::splat(simd, 0); 8];
-                for (column, slot) in columns.iter_mut().zip(slots) {
-                    *column =
-                        i16x8::load_array_ref(simd, &self.slots[slot % 64].0.as_chunks().0[half]);
-                }
-                for (row, block) in transpose(columns).into_iter().zip(blocks) {
-                    row.store_array(&mut block.as_chunks_mut().0[octet]);
-                }
+            let mut columns = [i16x16::splat(simd, 0); 8];
+            for (column, slot) in columns.iter_mut().zip(slots) {
+                *column = self.slots[slot % 64].get(simd);
+            }
+            for (index, row) in transpose_halves(columns).into_iter().enumerate() {
+                let (low, high) = row.split();
+                low.store_array(&mut full[index].as_chunks_mut().0[octet]);
+                high.store_array(&mut full[index + 8].as_chunks_mut().0[octet]);
             }
         }
         if let Some(padded) = &padded {
             blocks.copy_from_slice(&padded[..blocks.len()]);
         }
     }
-}
-
-#[inline(always)]
-fn transpose<S: Simd>(mut rows: [i16x8<S>; 8]) -> [i16x8<S>; 8] {
-    for _ in 0..3 {
-        let before = rows;
-        for i in 0..4 {
-            (rows[2 * i], rows[2 * i + 1]) = before[i].interleave(before[i + 4]);
-        }
-    }
-    rows
 }
 
 /// Numbers the values 0, −1, 1, −2, 2 and so on.

@@ -60,6 +60,7 @@ impl Layout {
     }
 
     /// The encoder's choice. Band 0 stays plain, since prediction changes its values.
+    #[inline(always)]
     pub(super) fn choose(plane: &Plane) -> [Self; BANDS] {
         let mut layouts = Self::plain();
         if Self::are_coded(plane) {
@@ -83,6 +84,7 @@ fn plain_family(band: usize) -> usize {
 
 /// For each slot, about the sum of the square roots of some blocks' magnitudes. A head start
 /// keeps a band plain until there is evidence.
+#[inline(always)]
 fn scales(blocks: &[Block]) -> [u32; 64] {
     let mut sums = [0u16; 64];
     // An odd stride is less likely to keep to a few columns.

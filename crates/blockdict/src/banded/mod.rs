@@ -46,6 +46,7 @@ mod tables;
 #[cfg(test)]
 mod tests;
 mod train;
+mod transpose;
 
 use jpak_jpeg_core::Coefficients;
 

@@ -16,6 +16,7 @@ pub(super) const TARGETS: [(usize, usize); 3] = [(0, 1), (1, 0), (0, 0)];
 pub(super) const TRAINED_BITS: u32 = 10;
 /// Fractional bits of a weight in use. Sums wrap at 16 bits, so more would wrap too often.
 const BITS: u32 = 5;
+const DROPPED: u32 = TRAINED_BITS - BITS;
 
 /// The weights of one prediction, for dequantised coefficients.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
@@ -59,11 +60,13 @@ impl Taps {
         let step = |position: usize| i64::from(quant.steps()[position].max(1));
         for (edge, taps) in self.edges.iter_mut().enumerate() {
             let positions = line(target, edge).unwrap_or_default();
-            let unit = step(positions[0]) << (TRAINED_BITS - BITS);
+            let unit = step(positions[0]);
             for weights in [&mut taps.own, &mut taps.neighbour] {
                 for (weight, position) in weights.iter_mut().zip(positions) {
-                    *weight =
-                        (i64::from(*weight) * step(position) + unit / 2).div_euclid(unit) as i16;
+                    // Shifting first leaves a division of 32 bits, which is several times as quick.
+                    let product = i64::from(*weight) * step(position);
+                    let shifted = (product + (unit << DROPPED) / 2) >> DROPPED;
+                    *weight = (shifted as i32).div_euclid(unit as i32) as i16;
                 }
             }
         }

@@ -31,7 +31,7 @@ impl<'a, S: Simd> Encoder<'a, S> {
     #[inline(always)]
     pub(super) fn reserve(&mut self, puts: usize) {
         if self.room < puts * LANES {
-            self.room += grow(self.words, 1 << 15);
+            self.room += grow(self.words, 1 << 12);
         }
     }
 
@@ -56,7 +56,9 @@ impl<'a, S: Simd> Encoder<'a, S> {
     #[inline(always)]
     pub(super) fn put_bits(&mut self, values: u16x16<S>, counts: u16x16<S>) {
         let counts = widen(counts);
-        self.make_room((self.states >> 16 << counts >> 16).cast_signed().simd_gt(0));
+        // The bound does not wait for the states.
+        let bound = u32x16::splat(counts.simd, u32::MAX >> 1) >> counts;
+        self.make_room((self.states >> 1).cast_signed().simd_gt(bound.cast_signed()));
         self.states = self.states << counts | widen(values);
     }
 
