@@ -38,8 +38,9 @@ impl Policy<'_> {
         // themselves. The estimate spares the rest a trial that takes as long as modelling.
         let may_store =
             options.store_if_smaller || archive.len() as u64 > options.limits.archive_bytes();
-        let estimate = || Stage::Literals.serial(|| literals::estimate(self.file));
-        let packed = (may_store && estimate() < plain_length).then(|| self.pack()).flatten();
+        let may_win =
+            || Stage::Literals.serial(|| literals::may_shrink_below(self.file, plain_length));
+        let packed = (may_store && may_win()).then(|| self.pack()).flatten();
         let payload = packed.as_ref().map_or(self.file.len(), Vec::len);
         let stored = if may_store { stored_length(self.original, payload) } else { usize::MAX };
         if stored < plain_length && stored <= archive.len() {

@@ -7,6 +7,7 @@
 //! - Each [`Stage`] of all that is a `tracing` span.
 
 mod error;
+mod estimate;
 pub mod literals;
 mod method;
 mod model;

@@ -6,6 +6,8 @@ use std::io::{self, Read, Write};
 use brotli::enc::BrotliEncoderParams;
 use jpak_entropy::bytes::{ByteReader, write_varint};
 
+use crate::estimate::by_sample;
+pub use crate::estimate::{estimate, may_shrink_below};
 use crate::section::{self, tag};
 use crate::{Damage, Original};
 
@@ -14,10 +16,8 @@ const TINY: usize = 32;
 /// Up to here, the literals are ordinary metadata.
 const SMALL: usize = 256 << 10;
 /// Beyond this, they are video or the like, and a sample decides whether to try at all.
-const LARGE: usize = 16 << 20;
+pub(crate) const LARGE: usize = 16 << 20;
 
-/// The length of each stretch in a sample.
-const STRETCH: usize = 2048;
 const BUFFER: usize = 1 << 14;
 /// The first seven bits of a stream in brotli's large-window extension, which RFC 7932 forbids.
 /// The decoder would take it, and allocate a window of up to 1 GiB.
@@ -26,7 +26,7 @@ const LARGE_WINDOW: u8 = 0x11;
 /// The payload of a brotli section for `parts`, end to end, if that is shorter than they are.
 pub fn compress(parts: &[&[u8]]) -> Option<Vec<u8>> {
     let length = total_length(parts);
-    if length < TINY || (length > LARGE && estimate_by_sample(parts, 256) > length - length / 50) {
+    if length < TINY || (length > LARGE && by_sample(parts, 256) > length - length / 50) {
         return None;
     }
     let mut payload = brotli(parts);
@@ -49,38 +49,11 @@ pub fn write(out: &mut Vec<u8>, parts: &[&[u8]], compressed: Option<&[u8]>) {
     }
 }
 
-/// About how long a JPEG would be compressed, in a hundredth of the time it takes to find out.
-pub fn estimate(file: &[u8]) -> usize {
-    estimate_by_sample(&[file], 4).min(estimate_by_repeats(file))
-}
-
-/// Finds what a small sample cannot: stretches that recur far apart, as letters do in a
-/// screenshot. It looks wherever one arbitrary byte stands, so each copy is met at the same place.
-fn estimate_by_repeats(file: &[u8]) -> usize {
-    let places = memchr::memchr_iter(0x5A, &file[..file.len().min(LARGE)]).take(1 << 16);
-    let word = |place: usize| Some(u64::from_le_bytes(*file[place..].first_chunk()?) << 16);
-    let mut words: Vec<u64> = places.filter_map(word).collect();
-    let count = words.len() as u64;
-    words.sort_unstable();
-    words.dedup();
-    (file.len() as u64 * words.len() as u64).checked_div(count).map_or(file.len(), |n| n as usize)
-}
-
-/// Goes by some evenly spread `stretches`.
-fn estimate_by_sample(parts: &[&[u8]], stretches: usize) -> usize {
-    let length = total_length(parts);
-    let step = (length / STRETCH / stretches).max(1);
-    let all = parts.iter().flat_map(|part| part.chunks(STRETCH));
-    let sample: Vec<&[u8]> = all.skip(step / 2).step_by(step).collect();
-    let sampled = total_length(&sample).max(1);
-    (brotli(&sample).len() as u64 * length as u64 / sampled as u64) as usize
-}
-
-fn total_length(parts: &[&[u8]]) -> usize {
+pub(crate) fn total_length(parts: &[&[u8]]) -> usize {
     parts.iter().map(|part| part.len()).sum()
 }
 
-fn brotli(parts: &[&[u8]]) -> Vec<u8> {
+pub(crate) fn brotli(parts: &[&[u8]]) -> Vec<u8> {
     let length = total_length(parts);
     let params = BrotliEncoderParams {
         // Quality 5 and up take longer to set up than a small photo takes in all, for a hundredth
@@ -190,6 +163,7 @@ impl Write for Growing {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::estimate::tests::noise;
 
     #[test]
     fn the_decoded_length_is_capped_and_checked() {
@@ -208,18 +182,6 @@ mod tests {
         let mut payload = vec![50];
         brotli::BrotliCompress(&mut &[7; 50][..], &mut payload, &params).unwrap();
         assert!(Packed::Brotli(&payload).unpack(50).unwrap_err().to_string().contains("window"));
-    }
-
-    fn noise(length: usize) -> Vec<u8> {
-        let hash = |i: usize| twox_hash::XxHash3_64::oneshot(&i.to_le_bytes()).to_le_bytes();
-        (0..length / 8).flat_map(hash).collect()
-    }
-
-    #[test]
-    fn the_estimate_sees_runs_and_distant_repeats() {
-        assert!(estimate(&noise(300_000)) > 297_000);
-        assert!(estimate(&[noise(150_000), vec![0; 150_000]].concat()) < 160_000);
-        assert!(estimate(&noise(100_000).repeat(3)) < 110_000);
     }
 
     #[test]
