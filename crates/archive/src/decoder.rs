@@ -91,11 +91,25 @@ impl Decoder {
     /// As [`Self::decompress`], and [`Failure::Io`].
     pub fn decompress_to(&self, archive: &[u8], file: impl Write + Send) -> Result<u64, Failure> {
         let _span = info_span!("decompress", bytes = archive.len()).entered();
-        let parsed = self.open(archive)?;
-        let mut file = BufWriter::with_capacity(1 << 16, file);
-        self.restore(&parsed, &mut file)?;
-        file.flush()?;
-        Ok(parsed.original.length)
+        self.write(&self.open(archive)?, file)
+    }
+
+    /// [`Self::decompress_to`] in two steps, which check the archive once between them. The first
+    /// gives the memory that the second takes: as [`Self::memory`], less the file.
+    #[doc(hidden)]
+    pub fn plan<'a>(
+        &'a self,
+        archive: &'a [u8],
+    ) -> (u64, impl FnOnce(&mut (dyn Write + Send)) -> Result<u64, Failure> + use<'a>) {
+        let parsed = self.open(archive);
+        let restoring = parsed.as_ref().ok().and_then(|parsed| {
+            Some(memory::to_restore(self, parsed).ok()?.saturating_sub(parsed.original.length))
+        });
+        let write = move |file: &mut (dyn Write + Send)| {
+            let _span = info_span!("decompress", bytes = archive.len()).entered();
+            self.write(&parsed?, file)
+        };
+        (restoring.unwrap_or(0).saturating_add(archive.len() as u64), write)
     }
 
     /// Reads an archive to its end, and goes on as [`Self::decompress_to`].
@@ -170,6 +184,13 @@ impl Decoder {
         let archive = Archive::parse(archive)?;
         Failure::unless_within(archive.original.length, &self.limits)?;
         Ok(archive)
+    }
+
+    fn write(&self, archive: &Archive, file: impl Write + Send) -> Result<u64, Failure> {
+        let mut file = BufWriter::with_capacity(1 << 16, file);
+        self.restore(archive, &mut file)?;
+        file.flush()?;
+        Ok(archive.original.length)
     }
 
     fn restore(&self, archive: &Archive, file: &mut (dyn Write + Send)) -> Result<(), Failure> {

@@ -14,6 +14,11 @@ use crate::input::{self, kind_of};
 use crate::output::{OutputFlags, Tally};
 use crate::report::{Done, Outcome, Verb};
 
+/// Writes the output, and returns only once it is known to hold all of the input.
+pub(crate) trait Convert: FnOnce(&mut (dyn Write + Send)) -> Result<Done> {}
+
+impl<F: FnOnce(&mut (dyn Write + Send)) -> Result<Done>> Convert for F {}
+
 /// A lossless change of one file into another.
 pub(crate) trait Conversion: Sync {
     const FROM: FileKind;
@@ -22,14 +27,11 @@ pub(crate) trait Conversion: Sync {
     /// The size of the largest input to read.
     fn max_bytes(&self) -> u64;
 
-    /// About the most memory that the conversion takes, with the input.
-    fn memory(&self, input: &[u8]) -> u64;
-
     /// The output's path, given the input's.
     fn rename(&self, path: &Path) -> Result<PathBuf, jpak_files::Error>;
 
-    /// Writes the output, and returns only once it is known to hold all of the input.
-    fn convert(&self, input: &[u8], output: &mut (dyn Write + Send)) -> Result<Done>;
+    /// About the most memory that the conversion takes, with the input, and the conversion itself.
+    fn plan<'a>(&'a self, input: &'a [u8]) -> (u64, impl Convert);
 
     /// Checks by checksum that the `output` at `path` holds what `input` does. Gives the way in
     /// which it differs from the one that this run would write, if it does.
@@ -83,7 +85,8 @@ impl Files {
         let removal = removes.then(|| Removal::new(&input, &destination)).transpose()?;
         // An output that is there is held while it is verified.
         let held = if removes { Source::named(destination.path()).size() } else { 0 };
-        share.grow(conversion.memory(input.bytes()).saturating_add(held))?;
+        let (memory, convert) = conversion.plan(input.bytes());
+        share.grow(memory.saturating_add(held))?;
 
         let (path, name) = (destination.path(), destination.path().display());
         match destination.exists().then(|| kind_of(path)) {
@@ -103,13 +106,14 @@ impl Files {
                 resume(conversion, &input, &destination, None)?;
                 Err(jpak_files::Error::Exists(path.into()).into())
             }
-            _ => self.write(conversion, &input, &destination, removal),
+            _ => self.write(conversion, convert, &input, &destination, removal),
         }
     }
 
     fn write(
         &self,
         conversion: &impl Conversion,
+        convert: impl Convert,
         input: &Input,
         destination: &Destination,
         removal: Option<Removal>,
@@ -117,7 +121,7 @@ impl Files {
         let path = destination.path();
         let fill = |output: &mut (dyn Write + Send)| -> Result<Done> {
             let mut output = Tally::new(output);
-            let mut done = conversion.convert(input.bytes(), &mut output)?;
+            let mut done = convert(&mut output)?;
             done.warnings.extend(output.misnamed(self.outputs.output.as_deref()));
             Ok(Done { output: Some(path.to_owned()), ..done })
         };

@@ -13,7 +13,7 @@ use jpak::{ArchiveInfo, Coding, Encoder, FileKind, Method, Options};
 use super::LimitFlags;
 use super::dictionary::{DictionaryFile, SettingFlags};
 use super::train::files;
-use crate::convert::{Conversion, Files, clash};
+use crate::convert::{Conversion, Convert, Files, clash};
 use crate::kind::{EXTENSION, Kind};
 use crate::report::{CodingFacts, Done, Verb};
 use crate::{usage, values};
@@ -99,22 +99,7 @@ struct Gain {
     bytes: AtomicU64,
 }
 
-impl Conversion for Compress {
-    const FROM: FileKind = FileKind::Jpeg;
-    const VERB: Verb = Verb { shows_saving: true, ..Verb::new("compressed", "JPEG") };
-
-    fn max_bytes(&self) -> u64 {
-        self.encoder.options().limits.bytes
-    }
-
-    fn memory(&self, jpeg: &[u8]) -> u64 {
-        self.encoder.memory(jpeg)
-    }
-
-    fn rename(&self, path: &Path) -> Result<PathBuf, jpak_files::Error> {
-        Ok(path.with_added_extension(EXTENSION))
-    }
-
+impl Compress {
     fn convert(&self, jpeg: &[u8], output: &mut (dyn Write + Send)) -> Result<Done> {
         let (options, compressed) = (self.encoder.options(), self.encoder.compress(jpeg)?);
         output.write_all(&compressed.archive)?;
@@ -130,6 +115,23 @@ impl Conversion for Compress {
             done.warnings.push("these dictionary settings make the file larger".into());
         }
         Ok(done)
+    }
+}
+
+impl Conversion for Compress {
+    const FROM: FileKind = FileKind::Jpeg;
+    const VERB: Verb = Verb { shows_saving: true, ..Verb::new("compressed", "JPEG") };
+
+    fn max_bytes(&self) -> u64 {
+        self.encoder.options().limits.bytes
+    }
+
+    fn rename(&self, path: &Path) -> Result<PathBuf, jpak_files::Error> {
+        Ok(path.with_added_extension(EXTENSION))
+    }
+
+    fn plan<'a>(&'a self, jpeg: &'a [u8]) -> (u64, impl Convert) {
+        (self.encoder.memory(jpeg), |output: &mut (dyn Write + Send)| self.convert(jpeg, output))
     }
 
     fn compare(&self, jpeg: &[u8], archive: &[u8], path: &Path) -> Result<Option<String>> {

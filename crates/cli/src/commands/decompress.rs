@@ -9,7 +9,7 @@ use jpak::{ArchiveInfo, Decoder, FileKind};
 
 use super::LimitFlags;
 use super::dictionary::DictionaryFile;
-use crate::convert::{Conversion, Files, clash};
+use crate::convert::{Conversion, Convert, Files, clash};
 use crate::kind::{EXTENSION, has_extension};
 use crate::report::{Done, Verb};
 
@@ -35,19 +35,15 @@ impl Conversion for Decoder {
         self.limits().archive_bytes()
     }
 
-    fn memory(&self, archive: &[u8]) -> u64 {
-        // The original is written as it comes, and is read back only when the rest has been freed.
-        let original = ArchiveInfo::read(archive).map_or(0, |info| info.original_bytes);
-        Decoder::memory(self, archive).saturating_sub(original)
-    }
-
     fn rename(&self, path: &Path) -> Result<PathBuf, jpak_files::Error> {
         let original = has_extension(path).then(|| path.with_extension(""));
         original.ok_or(jpak_files::Error::LacksExtension(EXTENSION))
     }
 
-    fn convert(&self, archive: &[u8], output: &mut (dyn Write + Send)) -> Result<Done> {
-        Ok(Done::new(archive, self.decompress_to(archive, output)?))
+    fn plan<'a>(&'a self, archive: &'a [u8]) -> (u64, impl Convert) {
+        // The original is written as it comes, and is read back only when the rest has been freed.
+        let (memory, write) = Decoder::plan(self, archive);
+        (memory, |output: &mut (dyn Write + Send)| Ok(Done::new(archive, write(output)?)))
     }
 
     fn compare(&self, archive: &[u8], original: &[u8], path: &Path) -> Result<Option<String>> {

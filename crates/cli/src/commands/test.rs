@@ -9,7 +9,6 @@ use jpak::FileKind;
 use super::LimitFlags;
 use super::dictionary::DictionaryFile;
 use crate::batch::{Batch, Footprint};
-use crate::convert::Conversion;
 use crate::input;
 use crate::report::{Done, Outcome, Verb};
 
@@ -27,8 +26,9 @@ pub(crate) fn run(args: &Args) -> Result<ExitCode> {
     let decoder = args.dictionary.decoder(&args.limits)?;
     args.batch.run(Verb::new("intact", "jpak archive"), Footprint::default(), |source, share| {
         let input = input::read(source, &[FileKind::Archive], decoder.limits().archive_bytes())?;
-        share.grow(Conversion::memory(&decoder, input.bytes()))?;
-        let length = decoder.decompress_to(input.bytes(), io::sink())?;
+        let (memory, write) = decoder.plan(input.bytes());
+        share.grow(memory)?;
+        let length = write(&mut io::sink())?;
         Ok(Outcome::Done(Done::new(input.bytes(), length)))
     })
 }
