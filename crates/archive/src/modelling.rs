@@ -101,3 +101,42 @@ fn code(
 fn threads_to_scout(method: Method) -> usize {
     if method == Method::Dict { 4 } else { 6 }
 }
+
+#[cfg(test)]
+mod tests {
+    use jpak_jpeg_core::Plane;
+    use jpak_jpeg_file::{Limits, WriteOptions};
+    use jpak_stripes::Threads;
+
+    use super::*;
+
+    /// The photo, six times over from top to bottom.
+    fn tall_photo(restart_interval: u16) -> Vec<u8> {
+        let photo = include_bytes!("../testdata/astronaut.jpg");
+        let mut jpeg = jpak_jpeg_file::read(photo, &Limits::default()).unwrap();
+        jpeg.frames[0].header.height *= 6;
+        let Planes::Coefficients(blocks) = &mut jpeg.frames[0].planes else { unreachable!() };
+        for plane in blocks.components.iter_mut().map(|component| &mut component.plane) {
+            let (width, height) = (plane.width(), plane.height());
+            *plane = Plane::from_fn(width, 6 * height, |x, y| plane.row(y % height)[x]);
+        }
+        let mut options = WriteOptions::default();
+        options.restart_interval = restart_interval;
+        jpak_jpeg_file::write(&jpeg, &options).unwrap()
+    }
+
+    #[test]
+    fn scouts_change_no_byte_of_an_archive() {
+        let mut damaged = tall_photo(0);
+        damaged[200_000..201_000].fill(0);
+        for file in [tall_photo(0), tall_photo(9), damaged] {
+            let cut = Model::of(Method::Dict).cut();
+            let splitter = Splitter::new(&file, cut, &Limits::default()).unwrap();
+            assert!(!splitter.scouts(STRETCH).is_empty());
+            let [one, eight, rehearsed] = [Threads::new(1), Threads::new(8), Threads::rehearsal(8)]
+                .map(|threads| Encoder::new(Options::new(Method::Dict)).with_threads(threads))
+                .map(|encoder| model(&encoder, &file, Original::of(&file)).unwrap());
+            assert!(eight == one && rehearsed == one);
+        }
+    }
+}
