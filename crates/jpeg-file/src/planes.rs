@@ -1,4 +1,4 @@
-use jpak_jpeg_core::{Block, Coefficients, Component, Plane, QuantTable, SamplePlane, Sampling};
+use jpak_jpeg_core::{Coefficients, Component, Plane, QuantTable, SamplePlane, Sampling};
 
 use crate::{FrameHeader, Process};
 
@@ -67,7 +67,7 @@ impl Planes {
     pub(crate) fn clear(&mut self) {
         if let Self::Coefficients(coefficients) = self {
             for component in &mut coefficients.components {
-                component.plane.blocks_mut().fill(Block::ZERO);
+                component.plane.blocks_mut().iter_mut().for_each(|block| block.0.fill(0));
             }
         }
     }

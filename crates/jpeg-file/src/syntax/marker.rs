@@ -1,5 +1,8 @@
 //! Marker codes (T.81 table B.1), and how to find markers in bytes.
 
+use fearless_simd::{prelude::*, u8x32};
+use jpak_machine::dispatch;
+
 pub(crate) const SOF0: u8 = 0xc0;
 pub(crate) const DHT: u8 = 0xc4;
 pub(crate) const DAC: u8 = 0xcc;
@@ -62,21 +65,22 @@ impl Marker {
 
     /// The first marker that starts at or after `from`.
     pub(crate) fn find(bytes: &[u8], from: usize) -> Option<Self> {
-        // Scan data has a stuffed 0xFF every 200 bytes or so, and `memchr` would stop at each.
-        // This test of 64 pairs at once has no early exit, so that it compiles to vector code.
-        let has_marker = |chunk: &[u8; 65]| {
-            (0..64).fold(false, |found, i| found | (chunk[i] == 0xff) & (chunk[i + 1] != 0))
-        };
-        let mut start = from;
-        while start < bytes.len() {
-            if bytes[start..].first_chunk().is_none_or(has_marker)
-                && let Some(marker) = (start..start + 64).find_map(|at| Self::at(bytes, at))
-            {
-                return Some(marker);
+        dispatch!(jpak_machine::level(), [avx2], simd => Self::find_with(simd, bytes, from))
+    }
+
+    /// Scan data has a stuffed `0xFF` every 200 bytes or so, and `memchr` would stop at each.
+    #[inline(always)]
+    fn find_with<S: Simd>(simd: S, bytes: &[u8], mut start: usize) -> Option<Self> {
+        while let Some(chunk) = bytes.get(start..)?.first_chunk::<33>() {
+            let first = u8x32::from_slice(simd, &chunk[..32]);
+            let second = u8x32::from_slice(simd, &chunk[1..]);
+            let found = first.simd_eq(0xff) & !(second.simd_eq(0) | second.simd_eq(0xff));
+            match found.to_bitmask() {
+                0 => start += 32,
+                found => return Self::at(bytes, start + found.trailing_zeros() as usize),
             }
-            start += 64;
         }
-        None
+        (start..bytes.len()).find_map(|at| Self::at(bytes, at))
     }
 
     /// The markers that start at or after `from`.
@@ -104,4 +108,24 @@ pub(crate) fn write_segment(out: &mut Vec<u8>, code: u8, payload: &[u8]) {
     out.extend([0xff, code]);
     out.extend((payload.len() as u16 + 2).to_be_bytes());
     out.extend_from_slice(payload);
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+
+    proptest! {
+        #[test]
+        fn every_level_finds_the_first_marker(
+            bytes in prop::collection::vec(prop_oneof![30 => Just(0u8), 3 => Just(0xff), 3 => any::<u8>()], 0..200),
+            from in 0..210usize,
+        ) {
+            let first = (from..bytes.len()).find_map(|at| Marker::at(&bytes, at));
+            for &level in jpak_machine::testing::levels() {
+                prop_assert_eq!(dispatch!(level, simd => Marker::find_with(simd, &bytes, from)), first);
+            }
+        }
+    }
 }

@@ -10,7 +10,6 @@ use jpak_jpeg_core::Block;
 use super::words::{Small, TOO_LONG, Words, split_difference};
 use super::{Encoder, masks};
 use crate::scan::output::{Output, Pen};
-use crate::syntax::tables::{AC, DC};
 
 /// The coefficients that are written at once. So many nearly always fit in the pen.
 const GROUP: usize = 4;
@@ -46,10 +45,9 @@ impl Encoder {
     #[inline(always)]
     pub(in crate::scan) fn encode_batch(&mut self, batch: &[Digest<'_>], output: &mut Output) {
         let Self { tables, predictors, prediction_mask, .. } = self;
-        let by_part: [_; 4] = std::array::from_fn(|part| {
-            let [dc, ac] = [DC, AC].map(|class| &tables[class].0[tables[class].1[part]]);
-            (dc, ac, ac.small())
-        });
+        let [(dc, dc_of), (ac, ac_of)] = &*tables;
+        let of = |part: usize| (&dc[dc_of[part]], &ac[ac_of[part]], ac[ac_of[part]].small());
+        let by_part = [of(0), of(1), of(2), of(3)];
         let mut batch = batch.iter();
         while batch.len() > 0 {
             output.stuff_if_due();
