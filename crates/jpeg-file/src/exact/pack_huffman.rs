@@ -36,7 +36,7 @@ fn ranks(table: &HuffmanTable) -> Option<Ranks> {
 
 pub(super) fn pack(place: u8, (table, ranks): &(HuffmanTable, Ranks), bits: &mut BitWriter) {
     let class = usize::from(place >> 4);
-    if let Some(which) = (0..2).find(|&which| **standard::huffman(class, which) == *table) {
+    if let Some(which) = standard::identify(class, table) {
         return bits.write(0b10 | which as u32, 2);
     }
     bits.write(0, 1);

@@ -43,6 +43,11 @@ pub(crate) fn huffman(class: usize, which: usize) -> &'static Arc<HuffmanTable> 
     &TABLES[class][which]
 }
 
+/// Which of the tables of a class this is, if it is one.
+pub(crate) fn identify(class: usize, table: &HuffmanTable) -> Option<usize> {
+    (0..2).find(|&which| **huffman(class, which) == *table)
+}
+
 fn build(class: usize, by_length: ByLength) -> HuffmanTable {
     let is_long = |symbol: usize| class == AC && (1..=10).contains(&(symbol & 15));
     let mut lengths: [u8; 256] = std::array::from_fn(|symbol| 16 * u8::from(is_long(symbol)));

@@ -1,9 +1,13 @@
 //! Decodes one unit, and notices if the canonical encoder would have coded it otherwise.
 
+use std::sync::OnceLock;
+
 use fearless_simd::Simd;
 use jpak_jpeg_core::Block;
 
-use super::lookup::{ByPart, Coefficients, Differences, INDEX_BITS, KEYS, Pair, Symbol, index};
+use super::lookup::{
+    ByPart, Coefficients, Differences, INDEX_BITS, KEYS, Pair, Standard, Symbol, index,
+};
 use super::masks::{self, Scatter};
 use super::source::{Bits, Window};
 use super::{Habit, Run, ZRL, ones};
@@ -69,9 +73,11 @@ pub(super) struct UnitDecoder {
 
 impl UnitDecoder {
     pub(super) fn new(scan: &Scan) -> Self {
-        let ac = ByPart::new(scan, AC, |table| Coefficients::new(table, scan));
+        static STANDARD_AC: Standard<Coefficients> = [const { OnceLock::new() }; 2];
+        static STANDARD_DC: Standard<Differences> = [const { OnceLock::new() }; 2];
+        let ac = ByPart::new(scan, AC, &STANDARD_AC, |table| Coefficients::new(table, scan));
         let max_size = if scan.kind == Kind::Lossless { 16 } else { 15 - scan.shift };
-        let dc = ByPart::new(scan, DC, |table| Differences::new(table, max_size));
+        let dc = ByPart::new(scan, DC, &STANDARD_DC, |table| Differences::new(table, max_size));
         let (habit, band, scatter) = (Habit::of(scan), scan.band(), Scatter::new());
         Self { scan: scan.clone(), dc, ac, habit, band, scatter }
     }

@@ -1,12 +1,13 @@
 //! Tables that turn the next bits into symbols.
 
 use std::ops::Range;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use jpak_entropy::category;
 
 use super::{ZRL, ones};
 use crate::scan::{Kind, Scan};
+use crate::syntax::standard;
 use crate::syntax::tables::HuffmanTable;
 
 /// The bits that index a table.
@@ -38,9 +39,23 @@ impl<T> Clone for ByPart<T> {
     }
 }
 
+/// What sequential scans make of the standard tables of one class, which a process builds once.
+pub(super) type Standard<T> = [OnceLock<Arc<T>>; 2];
+
 impl<T> ByPart<T> {
-    pub(super) fn new(scan: &Scan, class: usize, make: impl Fn(&HuffmanTable) -> T) -> Self {
-        let (tables, numbers) = scan.map_tables(class, |table| Arc::new(make(table)));
+    pub(super) fn new(
+        scan: &Scan,
+        class: usize,
+        kept: &Standard<T>,
+        make: impl Fn(&HuffmanTable) -> T,
+    ) -> Self {
+        let (tables, numbers) = scan.map_tables(class, |table| {
+            let make = || Arc::new(make(table));
+            match standard::identify(class, table).filter(|_| scan.kind == Kind::Sequential) {
+                Some(which) => kept[which].get_or_init(make).clone(),
+                None => make(),
+            }
+        });
         Self(numbers.map(|number| tables.get(number).cloned()))
     }
 
