@@ -26,12 +26,20 @@ pub(crate) fn variant(
     };
     let small = Pixels::U8((0..width * height * 3).map(mean).collect());
     let small = Image::new((width, height), 8, ColorSpace::Rgb, small)?;
+    encode(&small, 25..=100, random)
+}
 
+/// An 8-bit RGB picture's coefficients, at one of these qualities and a random sampling.
+pub(crate) fn encode(
+    image: &Image,
+    qualities: RangeInclusive<u8>,
+    random: &mut Rng,
+) -> Result<Coefficients> {
     let (across, down) = [(1, 1), (2, 1), (2, 2), (2, 2)][random.usize(..4)];
     let sampling = [Sampling::new(across, down)?, Sampling::ONE, Sampling::ONE];
-    let layout = Layout::new(small.size(), 8, ColorSpace::YCbCr, &sampling)?;
-    let quality = random.u8(25..=100);
+    let layout = Layout::new(image.size(), 8, ColorSpace::YCbCr, &sampling)?;
+    let quality = random.u8(qualities);
     let (luma, chroma) =
         (QuantTable::LUMA.at_quality(quality)?, QuantTable::CHROMA.at_quality(quality)?);
-    Ok(small.to_coefficients(&layout, &[luma, chroma, chroma])?)
+    Ok(image.to_coefficients(&layout, &[luma, chroma, chroma])?)
 }

@@ -31,3 +31,71 @@ pub(crate) fn reach(position: usize) -> usize {
 pub(crate) fn containing(position: usize) -> Range<usize> {
     positions(reach(position) - 1)
 }
+
+/// A set of positions, which iterates in zigzag order.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "train", derive(bincode::Encode, bincode::Decode))]
+pub(crate) struct Positions(pub u64);
+
+impl Positions {
+    pub(crate) const ALL: Self = Self(u64::MAX);
+    pub(crate) const NONE: Self = Self(0);
+    pub(crate) const DC: Self = Self(1);
+
+    #[inline(always)]
+    pub(crate) fn on(diagonal: usize) -> Self {
+        let positions = positions(diagonal);
+        Self(((1 << (positions.len() % 64)) - 1) << (positions.start % 64))
+    }
+
+    #[inline(always)]
+    pub(crate) fn has(self, position: usize) -> bool {
+        self.0 >> (position % 64) & 1 == 1
+    }
+
+    #[inline(always)]
+    pub(crate) fn is_empty(self) -> bool {
+        self.0 == 0
+    }
+
+    /// The first, if there is one.
+    #[inline(always)]
+    pub(crate) fn first(self) -> usize {
+        self.0.trailing_zeros() as usize % 64
+    }
+
+    /// One more than the last, or 0.
+    #[inline(always)]
+    pub(crate) fn end(self) -> usize {
+        64 - self.0.leading_zeros() as usize
+    }
+
+    #[inline(always)]
+    pub(crate) fn or(self, other: Self) -> Self {
+        Self(self.0 | other.0)
+    }
+
+    #[inline(always)]
+    pub(crate) fn and(self, other: Self) -> Self {
+        Self(self.0 & other.0)
+    }
+
+    #[inline(always)]
+    pub(crate) fn without(self, other: Self) -> Self {
+        Self(self.0 & !other.0)
+    }
+
+    #[inline(always)]
+    pub(crate) fn len(self) -> usize {
+        self.0.count_ones() as usize
+    }
+
+    #[inline(always)]
+    pub(crate) fn iter(mut self) -> impl Iterator<Item = usize> {
+        std::iter::from_fn(move || {
+            let first = (!self.is_empty()).then(|| self.first());
+            self.0 &= self.0.wrapping_sub(1);
+            first
+        })
+    }
+}

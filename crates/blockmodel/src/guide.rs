@@ -3,9 +3,9 @@
 use fearless_simd::prelude::*;
 use jpak_jpeg_core::{Block, Component, Plane, Sampling, zigzag};
 
+use crate::group::Group;
 use crate::lanes::{self, Arithmetic, LANES, Lanes, Vector};
 use crate::registers::{Step, Steps};
-use crate::wavefront::Group;
 
 /// Halving two neighbouring 8-point spectra `a` and `b` gives, at even frequency `2j`, the mean
 /// of `a[j]` and `±b[j]`. At odd frequency `2i + 1` it gives the sum over `j < 4` of

@@ -71,8 +71,12 @@ impl<
 
 /// Guesses of 4 taps, two pools of 6, and no hidden layer.
 pub(crate) type Lean = Fixed<2, 1, 3, 3, 0, 3>;
+/// Guesses of 6 taps, two pools of 4, and no hidden layer.
+pub(crate) type Quick = Fixed<3, 1, 2, 3, 0, 3>;
 /// Guesses of 8 taps, four pools of 4, and 8 hidden units.
 pub(crate) type Small = Fixed<4, 2, 2, 4, 1, 8>;
+/// Guesses of 12 taps, six pools of 4, and 8 hidden units.
+pub(crate) type Broad = Fixed<6, 3, 2, 5, 1, 9>;
 /// Guesses of 8 taps, six pools of 6, and 16 hidden units.
 pub(crate) type Medium = Fixed<4, 3, 3, 5, 2, 13>;
 

@@ -5,8 +5,10 @@
 //! lanes. The bytes are the same on every processor.
 //!
 //! The unit of coding is a *stripe*: a picture, or a horizontal part of one. Stripes are
-//! independent, so a caller can spread them over threads. They are fastest when their height is a
-//! multiple of 32 MCU rows.
+//! independent, so a caller can spread them over threads.
+//!
+//! [`Model`]'s own methods use model 0, so that their bytes keep their meaning. Model 1, from
+//! [`Model::numbered`], is smaller and faster, most of all on small or thin stripes.
 //!
 //! ```
 //! use jpak_blockmodel::Model;
@@ -26,26 +28,22 @@
 //! ```
 
 mod bias;
-mod blocks;
-mod context;
 mod diagonals;
 mod direction;
+mod first;
+mod group;
 mod guide;
 mod lanes;
-mod lattice;
 mod layout;
 mod models;
-mod neighbours;
 mod network;
 mod predictor;
 mod rans;
 mod recycled;
-mod reference;
 mod registers;
 mod repeats;
+mod second;
 mod stored;
-mod stragglers;
-mod stripe;
 mod symbols;
 mod tables;
 #[cfg(test)]
@@ -53,9 +51,6 @@ mod tests;
 #[cfg(feature = "train")]
 #[doc(hidden)]
 pub mod train;
-
-mod walk;
-mod wavefront;
 mod weights;
 
 use std::fmt;
@@ -111,7 +106,7 @@ pub struct Codec(Weights);
 impl Codec {
     /// Codes the blocks of `stripe`, but not its shape or its quantisers. Any values are allowed.
     pub fn encode(&self, stripe: &Coefficients) -> Vec<u8> {
-        stripe::encode(jpak_machine::level(), &self.0, stripe)
+        self.0.encode(jpak_machine::level(), stripe)
     }
 
     /// Overwrites the blocks of `stripe`, which must have the plane sizes, sampling factors and
@@ -120,7 +115,7 @@ impl Codec {
     /// # Errors
     /// [`Error::Damaged`] if the bytes do not fit. The blocks are then meaningless.
     pub fn decode(&self, bytes: &[u8], stripe: &mut Coefficients) -> Result<(), Error> {
-        stripe::decode(jpak_machine::level(), &self.0, bytes, stripe)
+        self.0.decode(jpak_machine::level(), bytes, stripe)
     }
 }
 

@@ -5,7 +5,7 @@
 
 use std::sync::OnceLock;
 
-use crate::weights::{Effort, Weights};
+use crate::weights::{Effort, Engine, Weights};
 use crate::{Codec, Model};
 
 /// All that a model codes with.
@@ -19,30 +19,43 @@ pub(crate) struct Released {
 
 static PRIOR_0: &[u8] = include_bytes!("../weights/prior.bin");
 
+const fn first(model: Model, networks: &'static [u8], skipping: usize) -> Released {
+    let effort = Effort { engine: Engine::First, skipping, ..newest_effort(model) };
+    Released { model, number: 0, networks, prior: PRIOR_0, effort }
+}
+
+macro_rules! second {
+    ($model:expr, $name:literal) => {
+        Released {
+            model: $model,
+            number: 1,
+            networks: include_bytes!(concat!("../weights/1/", $name, ".bin")),
+            prior: include_bytes!(concat!("../weights/1/", $name, ".prior")),
+            effort: newest_effort($model),
+        }
+    };
+}
+
 pub(crate) static RELEASED: [Released; COUNT] = [
-    Released {
-        model: Model::Fast,
-        number: 0,
-        networks: include_bytes!("../weights/fast.bin"),
-        prior: PRIOR_0,
-        effort: Effort { straggler_price: 1, learning_interval: 32, unrolled: true },
-    },
-    Released {
-        model: Model::Balanced,
-        number: 0,
-        networks: include_bytes!("../weights/balanced.bin"),
-        prior: PRIOR_0,
-        effort: Effort { straggler_price: 3, learning_interval: 8, unrolled: true },
-    },
-    Released {
-        model: Model::Best,
-        number: 0,
-        networks: include_bytes!("../weights/best.bin"),
-        prior: PRIOR_0,
-        effort: Effort { straggler_price: 64, learning_interval: 1, unrolled: false },
-    },
+    first(Model::Fast, include_bytes!("../weights/fast.bin"), 1),
+    first(Model::Balanced, include_bytes!("../weights/balanced.bin"), 3),
+    first(Model::Best, include_bytes!("../weights/best.bin"), 64),
+    second!(Model::Fast, "fast"),
+    second!(Model::Balanced, "balanced"),
+    second!(Model::Best, "best"),
 ];
-const COUNT: usize = 3;
+const COUNT: usize = 6;
+
+/// How the newest model of each size is run, and so what the trainer trains for. Before changing
+/// it, write out its values in the entries above.
+pub(crate) const fn newest_effort(model: Model) -> Effort {
+    let (skipping, learning_interval, unrolled) = match model {
+        Model::Fast => (96, 32, true),
+        Model::Balanced => (24, 8, true),
+        Model::Best => (2, 1, false),
+    };
+    Effort { engine: Engine::Second, skipping, learning_interval, unrolled }
+}
 
 /// Reads the model's files the first time that it is asked for.
 pub(crate) fn find(model: Model, number: u8) -> Option<&'static Codec> {
@@ -75,8 +88,14 @@ mod tests {
         let hashes = RELEASED
             .each_ref()
             .map(|entry| [entry.networks, entry.prior].map(|file| file.iter().fold(0, step)));
-        let expected =
-            [[0x1473_31f5, 0x752d_1044], [0xcd69_4744, 0x752d_1044], [0xdab5_dbcd, 0x752d_1044]];
+        let expected = [
+            [0x1473_31f5, 0x752d_1044],
+            [0xcd69_4744, 0x752d_1044],
+            [0xdab5_dbcd, 0x752d_1044],
+            [0x70b8_f4a3, 0x211c_1d79],
+            [0x87fe_e61d, 0x4088_c962],
+            [0x87fe_e61d, 0x4088_c962],
+        ];
         assert_eq!(hashes, expected);
     }
 }

@@ -81,6 +81,8 @@ pub(crate) struct Prediction {
 #[derive(Debug, Clone)]
 pub(crate) struct Scratch {
     pub prediction: Prediction,
+    /// The predicted mean, as a register value.
+    pub mean: Lanes,
     /// Each guess, at the index of the output that is its trust.
     guesses: [Lanes; MAX_OUTPUTS],
     /// The inputs and hidden units, two bytes to a lane.
@@ -91,6 +93,7 @@ impl Scratch {
     pub(crate) fn new() -> Self {
         Self {
             prediction: Prediction::default(),
+            mean: Lanes::ZERO,
             guesses: [Lanes::ZERO; MAX_OUTPUTS],
             pairs: [Lanes::ZERO; MAX_PAIRS],
         }
@@ -118,7 +121,7 @@ impl<L: Layout> Network<L> {
             .map(|tap| tap.register())
     }
 
-    /// Computes the inputs. `border` is [`Borders::feature`](crate::neighbours::Borders::feature).
+    /// Computes the inputs. `border` says which neighbours each lane lacks.
     #[inline(always)]
     pub(crate) fn observe<S: Simd>(
         &self,
@@ -152,29 +155,39 @@ impl<L: Layout> Network<L> {
         }
     }
 
-    /// Computes the prediction from the inputs.
+    /// Computes the prediction from the inputs. `trusts` are added to the first two trusts.
     #[inline(always)]
-    pub(crate) fn predict<S: Simd>(&self, simd: S, step: &Step, scratch: &mut Scratch) {
-        let Scratch { pairs, guesses, prediction } = scratch;
+    pub(crate) fn predict<S: Simd>(
+        &self,
+        simd: S,
+        step: &Step,
+        trusts: &[Constant; 2],
+        scratch: &mut Scratch,
+    ) {
+        let Scratch { pairs, guesses, prediction, mean } = scratch;
         let mut count = 1 + self.guesses.as_ref().len() + self.pools.as_ref().len();
         for units in self.hidden.as_ref() {
-            for pair in units.sums(simd, pairs).as_chunks::<2>().0 {
-                pairs[count % MAX_PAIRS] = (pair[0] >> 6).pair_bytes(pair[1] >> 6).into();
-                count += 1;
+            for first in [0, 4] {
+                let [a, b, c, d] = units.sums(simd, first, pairs);
+                pairs[count % MAX_PAIRS] = (a >> 6).pair_bytes(b >> 6).into();
+                pairs[(count + 1) % MAX_PAIRS] = (c >> 6).pair_bytes(d >> 6).into();
+                count += 2;
             }
         }
 
-        let [level, shape, first, second] = self.outputs.as_ref()[0].sums(simd, pairs);
+        let [level, shape, first, second] = self.outputs.as_ref()[0].sums(simd, 0, pairs);
+        let (first, second) = (first + trusts[0].load(simd), second + trusts[1].load(simd));
         let mut half_mean =
             trusted(&guesses[2], first).saturating_add(trusted(&guesses[3], second));
         for run in 1..self.outputs.as_ref().len() {
-            for (i, trust) in self.outputs.as_ref()[run].sums(simd, pairs).iter().enumerate() {
+            for (i, trust) in self.outputs.as_ref()[run].sums(simd, 0, pairs).iter().enumerate() {
                 let guess = &guesses[(run * OUTPUT_RUN + i) % MAX_OUTPUTS];
                 half_mean = half_mean.saturating_add(trusted(guess, *trust));
             }
         }
+        *mean = half_mean.saturating_add(half_mean).into();
         *prediction = Prediction {
-            mean: half_mean.saturating_add(half_mean).scale(step.inverse.load(simd)).into(),
+            mean: mean.load(simd).scale(step.inverse.load(simd)).into(),
             level: level.into(),
             shape: ((shape >> 9) + 2).max(0).min(3).into(),
         };
@@ -219,16 +232,16 @@ fn terms<S: Simd>(simd: S, taps: &[Tap; TAP_RUN], registers: &Registers) -> [Vec
 }
 
 impl<const N: usize, Weights: List<[Constant; N]>> Units<N, Weights> {
-    /// The units' sums, which wrap.
+    /// The sums of four units from the `first` on, which wrap. More would not fit AVX2's registers.
     #[inline(always)]
-    fn sums<S: Simd>(&self, simd: S, pairs: &[Lanes; MAX_PAIRS]) -> [Vector<S>; N] {
-        let mut sums = [Vector::splat(simd, 0); N];
-        for (sum, bias) in sums.iter_mut().zip(&self.biases) {
+    fn sums<S: Simd>(&self, simd: S, first: usize, pairs: &[Lanes; MAX_PAIRS]) -> [Vector<S>; 4] {
+        let mut sums = [Vector::splat(simd, 0); 4];
+        for (sum, bias) in sums.iter_mut().zip(&self.biases[first..]) {
             *sum = bias.load(simd);
         }
         for (weights, pair) in self.weights.as_ref().iter().zip(pairs) {
             let pair = pair.load(simd);
-            for (sum, weights) in sums.iter_mut().zip(weights) {
+            for (sum, weights) in sums.iter_mut().zip(&weights[first..]) {
                 *sum += pair.dot_bytes(weights.load(simd));
             }
         }

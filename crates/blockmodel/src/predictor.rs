@@ -3,21 +3,16 @@
 //! One position's prediction is a long chain of dependent instructions. The positions of a wave do
 //! not depend on each other, so each stage loops over all of them, and the processor overlaps them.
 
-use std::ops::Range;
-
 use fearless_simd::prelude::*;
-use jpak_machine::outlined;
 
 use crate::bias::Bias;
-use crate::context::Context;
-use crate::diagonals::{self, LONGEST};
-use crate::lanes::{Lanes, Vector};
+use crate::diagonals::{self, LONGEST, Positions};
+use crate::lanes::Vector;
 use crate::layout::Layout;
 use crate::network::{Network, Scratch};
 use crate::recycled::{Recycled, recycled};
-use crate::registers::{Registers, Step};
+use crate::registers::{Registers, Steps};
 use crate::symbols::Bins;
-use crate::tables::Tables;
 use crate::weights::{AnyLayout, Networks};
 
 #[derive(Debug)]
@@ -32,90 +27,101 @@ impl<'a> Predictor<'a> {
     pub(crate) fn new(networks: &'a Networks) -> Self {
         Self {
             networks,
-            scratch: recycled!(Scratch).with(LONGEST, Scratch::new),
+            scratch: recycled!(Scratch).stale(LONGEST, Scratch::new),
             bins: Default::default(),
             biases: [Bias::default(); 64],
         }
     }
 
-    /// The waves of a diagonal: all of it, or each position alone if the networks need that.
+    /// The waves of the `live` positions on a diagonal: all of them at once, or each alone if the
+    /// networks need that.
     #[inline(always)]
-    pub(crate) fn waves(&self, diagonal: usize) -> impl Iterator<Item = Range<usize>> + use<> {
-        let (Range { mut start, end }, serial) =
-            (diagonals::positions(diagonal), self.networks.diagonals[diagonal].serial);
-        std::iter::from_fn(move || {
-            let wave = start..if serial { start + 1 } else { end };
-            (std::mem::replace(&mut start, wave.end) < end).then_some(wave)
-        })
+    pub(crate) fn waves(
+        &self,
+        diagonal: usize,
+        live: Positions,
+    ) -> impl Iterator<Item = Positions> + use<> {
+        waves(Positions::on(diagonal).and(live), self.networks.diagonals[diagonal].serial)
     }
 
-    /// The bins for each position of `wave`, which lies on `diagonal`.
+    /// The bins for each position of `wave`.
     #[inline(always)]
     pub(crate) fn predict<S: Simd>(
         &mut self,
-        context: &Context<'_>,
-        diagonal: usize,
-        wave: Range<usize>,
+        registers: &Registers,
+        steps: &Steps,
+        wave: Positions,
         border: Vector<S>,
         active: Vector<S>,
     ) -> &[Bins] {
-        let first = wave.start - diagonals::end(diagonal);
-        let (scratch, bins) = (&mut self.scratch[..wave.len()], &mut self.bins[..wave.len()]);
-        let biases = &self.biases[wave.clone()];
-        let (registers, steps) = (context.registers(), &context.steps[wave]);
+        let diagonal = diagonals::reach(wave.first()) - 1;
         let networks = &self.networks.diagonals[diagonal].networks;
-        // The encoder and the decoder share this one copy of the networks.
-        outlined!(border.simd, {
-            match networks {
-                AnyLayout::Lean(all) => run(&all[first..], registers, steps, border, scratch),
-                AnyLayout::Small(all) => run(&all[first..], registers, steps, border, scratch),
-                AnyLayout::Medium(all) => run(&all[first..], registers, steps, border, scratch),
-                AnyLayout::Free(all) => run(&all[first..], registers, steps, border, scratch),
-            }
-            for ((bins, scratch), bias) in bins.iter_mut().zip(&*scratch).zip(biases) {
-                bins.set(&scratch.prediction, bias.level, active);
-            }
-        });
-        bins
+        let (scratch, bins, biases) = (&mut self.scratch[..], &mut self.bins, &self.biases);
+        let task = Task { registers, steps, biases, wave, first: diagonals::end(diagonal), border };
+        match networks {
+            AnyLayout::Lean(all) => task.run(all, scratch),
+            AnyLayout::Quick(all) => task.run(all, scratch),
+            AnyLayout::Broad(all) => task.run(all, scratch),
+            AnyLayout::Small(all) => task.run(all, scratch),
+            AnyLayout::Medium(all) => task.run(all, scratch),
+            AnyLayout::Free(all) => task.run(all, scratch),
+        }
+        for ((bins, scratch), k) in bins.iter_mut().zip(&*scratch).zip(wave.iter()) {
+            bins.set(&scratch.prediction, biases[k].level, active);
+        }
+        &bins[..wave.len()]
     }
 
-    /// Learns from the `entries` of the wave just coded, which starts at position `first`.
+    /// The insides of the networks of the wave just predicted.
     #[inline(always)]
-    pub(crate) fn adapt(&mut self, tables: &Tables, first: usize, entries: &[Lanes]) {
-        for (bias, entries) in self.biases[first..].iter_mut().zip(entries) {
-            bias.learn(tables, entries);
-        }
+    pub(crate) fn scratch(&self) -> &[Scratch] {
+        &self.scratch
     }
 
-    /// Tells `context` the `values` of the wave just predicted, which starts at position `first`.
+    /// The bias of each position, and the insides of the networks of the wave just predicted.
     #[inline(always)]
-    pub(crate) fn learn<S: Simd>(
-        &self,
-        simd: S,
-        context: &mut Context<'_>,
-        first: usize,
-        values: &[Lanes],
-    ) {
-        for (i, (values, scratch)) in values.iter().zip(&*self.scratch).enumerate() {
-            context.learn(first + i, values.load(simd));
-            context.review(simd, first + i, scratch);
-        }
+    pub(crate) fn biases(&mut self) -> (&mut [Bias; 64], &[Scratch]) {
+        (&mut self.biases, &self.scratch)
     }
 }
 
-/// Runs as many of `networks` as there are `steps`.
+/// All of `positions` at once or, if `serial`, one at a time.
 #[inline(always)]
-fn run<S: Simd, L: Layout>(
-    networks: &[Network<L>],
-    registers: &Registers,
-    steps: &[Step],
+pub(crate) fn waves(mut positions: Positions, serial: bool) -> impl Iterator<Item = Positions> {
+    std::iter::from_fn(move || {
+        let wave =
+            if serial { positions.and(Positions(1 << positions.first())) } else { positions };
+        positions = positions.without(wave);
+        (!wave.is_empty()).then_some(wave)
+    })
+}
+
+/// What the networks of a wave are given.
+struct Task<'a, S: Simd> {
+    registers: &'a Registers,
+    steps: &'a Steps,
+    biases: &'a [Bias; 64],
+    wave: Positions,
+    /// The first position of its diagonal.
+    first: usize,
     border: Vector<S>,
-    scratch: &mut [Scratch],
-) {
-    for ((network, step), scratch) in networks.iter().zip(steps).zip(&mut *scratch) {
-        network.observe(registers, step, border, scratch);
-    }
-    for ((network, step), scratch) in networks.iter().zip(steps).zip(scratch) {
-        network.predict(border.simd, step, scratch);
+}
+
+impl<S: Simd> Task<'_, S> {
+    /// Both engines, and both directions, share this one copy of the networks.
+    #[inline(never)]
+    fn run<L: Layout>(&self, networks: &[Network<L>], scratch: &mut [Scratch]) {
+        self.border.simd.vectorize(
+            #[inline(always)]
+            || {
+                let Self { registers, steps, biases, wave, first, border } = *self;
+                for (k, scratch) in wave.iter().zip(&mut *scratch) {
+                    networks[k - first].observe(registers, &steps[k], border, scratch);
+                }
+                for (k, scratch) in wave.iter().zip(&mut *scratch) {
+                    networks[k - first].predict(border.simd, &steps[k], &biases[k].trusts, scratch);
+                }
+            },
+        );
     }
 }

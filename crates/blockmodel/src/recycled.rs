@@ -7,7 +7,7 @@ use std::cell::Cell;
 use std::ops::{Deref, DerefMut};
 use std::thread::LocalKey;
 
-/// A vector that starts empty, with the capacity of the last one made in the same place.
+/// A vector that starts as the last one made in the same place ended.
 #[derive(Debug)]
 pub(crate) struct Recycled<T: 'static> {
     items: Vec<T>,
@@ -28,11 +28,17 @@ impl<T> Recycled<T> {
         Self { items: home().try_with(Cell::take).unwrap_or_default(), home }
     }
 
-    /// With `count` more of `item`.
+    pub(crate) fn empty(mut self) -> Self {
+        self.items.clear();
+        self
+    }
+
+    /// With `count` items. Those that the last user left stay as they are.
     #[inline]
-    pub(crate) fn with(mut self, count: usize, item: impl FnMut() -> T) -> Self {
-        self.items.reserve_exact(count);
-        self.items.extend(std::iter::repeat_with(item).take(count));
+    pub(crate) fn stale(mut self, count: usize, item: impl FnMut() -> T) -> Self {
+        let more = count.saturating_sub(self.items.len());
+        self.items.reserve_exact(more);
+        self.items.resize_with(count, item);
         self
     }
 }
@@ -55,7 +61,6 @@ impl<T> DerefMut for Recycled<T> {
 
 impl<T> Drop for Recycled<T> {
     fn drop(&mut self) {
-        self.items.clear();
         // A thread that is ending has no use for it.
         _ = (self.home)().try_with(|home| home.set(std::mem::take(&mut self.items)));
     }

@@ -8,12 +8,14 @@ use jpak_jpeg_core::QuantTable;
 
 use crate::diagonals;
 use crate::lanes::{Arithmetic, Constant, LANES, Lanes, Vector};
+use crate::recycled::{Recycled, recycled};
 
 /// The input that stands for a sum of one quantiser step.
 pub(crate) const INPUT_ZERO: i16 = 96;
 
 /// A row of 64 registers. DC is always taken relative to the mean DC of the two neighbours.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[cfg_attr(feature = "train", derive(bincode::Encode, bincode::Decode))]
 pub(crate) enum Row {
     /// This block's coefficients, as far as they are coded.
     Own,
@@ -43,16 +45,60 @@ pub(crate) enum Row {
     OwnRun,
     /// Likewise of [`Row::Wide`].
     WideRun,
+    /// How DC rises towards this block: see [`slopes`]. The first engine has no row from here on.
+    Slopes,
+    /// Echoes of this block's coefficients at a lower frequency: one less across or down, two less,
+    /// and one less in both.
+    Across,
+    Down,
+    TwoAcross,
+    TwoDown,
+    Oblique,
+    /// Echoes of a neighbour's mirror image, and of the change in that as it slides along the edge.
+    LikeAbove,
+    LikeLeft,
+    AboveSliding,
+    LeftSliding,
+    /// The sources of [`Row::FromGuide`] and [`Row::FromSibling`].
+    Guide,
+    Sibling,
+}
+
+/// The registers of [`Row::Slopes`].
+pub(crate) mod slopes {
+    /// For the block to the left and then the one above: its DC less that above it, and less that
+    /// to its left.
+    pub(crate) const SIGNED: std::ops::Range<usize> = 0..4;
+    /// Their magnitudes.
+    pub(crate) const SIZES: std::ops::Range<usize> = 4..8;
+    /// How bright the first component is around here.
+    pub(crate) const BRIGHTNESS: usize = 8;
+    /// Always zero.
+    pub(crate) const ZERO: usize = 63;
 }
 
 impl Row {
-    #[cfg(feature = "train")]
-    pub(crate) const COUNT: usize = Self::WideRun as usize + 1;
+    const COUNT: usize = Self::Sibling as usize + 1;
 
-    /// The number of the register at `position` in this row.
-    #[cfg(feature = "train")]
+    /// The number of the register that the second engine has for `position` in this row.
+    ///
+    /// Where only a position's own network reads it, the diagonals share a few, to spare the cache.
+    #[inline(always)]
     pub(crate) const fn at(self, position: usize) -> usize {
-        self as usize * 64 + position % 64
+        self as usize * 64 + (position & self.position_mask())
+    }
+
+    #[inline(always)]
+    pub(crate) const fn position_mask(self) -> usize {
+        match self {
+            Self::OwnRun | Self::WideRun => 0,
+            _ if self as usize > Self::Slopes as usize
+                && (self as usize) < Self::Guide as usize =>
+            {
+                7
+            }
+            _ => 63,
+        }
     }
 }
 
@@ -76,9 +122,6 @@ pub(crate) fn ready_at(register: usize) -> usize {
 pub(crate) struct RowSet(u32);
 
 impl RowSet {
-    #[cfg(feature = "train")]
-    pub(crate) const ALL: Self = Self(u32::MAX);
-
     /// Adds the row of `register`.
     pub(crate) fn insert(&mut self, register: usize) {
         self.0 |= 1 << (register / 64);
@@ -98,7 +141,8 @@ const PITCH: usize = 64 + 6;
 const PADDED_ROWS: usize = (1 << 16) / (PITCH * LANES) + 1;
 
 /// Where `register` lies in memory, counted in lanes.
-pub(crate) fn offset(register: usize) -> u16 {
+#[inline(always)]
+pub(crate) const fn offset(register: usize) -> u16 {
     ((register / 64 * PITCH + register % 64) * LANES) as u16
 }
 
@@ -115,6 +159,18 @@ pub(crate) struct Registers([[[i16; LANES]; PITCH]; PADDED_ROWS]);
 impl Registers {
     pub(crate) fn new() -> Self {
         Self([[[0; LANES]; PITCH]; PADDED_ROWS])
+    }
+
+    /// This thread's registers, with zeros in `rows` and in those that an engine reads itself.
+    pub(crate) fn cleared(rows: RowSet) -> Recycled<Self> {
+        let mut registers = recycled!(Registers).stale(1, Self::new);
+        let own =
+            [Row::Own, Row::Wide, Row::Above, Row::Left, Row::Slopes, Row::Guide, Row::Sibling];
+        let rows = own.iter().fold(rows.0, |set, &row| set | 1 << row as u32);
+        for row in (0..Row::COUNT).filter(|row| rows >> row & 1 == 1) {
+            registers[0].0[row].fill([0; LANES]);
+        }
+        registers
     }
 
     #[inline(always)]
@@ -167,19 +223,21 @@ pub(crate) type Steps = [Step; 64];
 
 impl Step {
     pub(crate) fn table(quant: &QuantTable) -> Steps {
-        quant.steps().map(|step| {
-            let step = step.clamp(1, 1024) as i16;
-            let unit = 16 * step;
-            let top = unit.ilog2();
-            let log = 16 * top as i16 + (unit >> (top - 4) & 15);
-            Self {
-                unit: Constant::new(unit),
-                limit: Constant::new(i16::MAX / unit),
-                log: Constant::new(log),
-                origin: Constant::new(log + (127 << 4) - INPUT_ZERO),
-                inverse: Constant::new(i16::MAX / step),
-            }
-        })
+        quant.steps().map(|step| Self::new(16 * u32::from(step)))
+    }
+
+    /// From the step in sixteenths.
+    pub(crate) fn new(unit: u32) -> Self {
+        let unit = unit.clamp(16, 1 << 14) as i16;
+        let top = unit.ilog2();
+        let log = 16 * top as i16 + (unit >> (top - 4) & 15);
+        Self {
+            unit: Constant::new(unit),
+            limit: Constant::new(i16::MAX / unit),
+            log: Constant::new(log),
+            origin: Constant::new(log + (127 << 4) - INPUT_ZERO),
+            inverse: Constant::new((16 * i32::from(i16::MAX) / i32::from(unit)) as i16),
+        }
     }
 
     /// Quantised coefficients as register values, which are never −32768.

@@ -5,41 +5,78 @@
 
 use std::collections::HashMap;
 
+use foldhash::fast::RandomState;
 use jpak_entropy::binary::{Bit, Coder, Number};
 use jpak_jpeg_core::{Block, Plane};
 
 use crate::Error;
+use crate::group::Group;
 use crate::lanes::{LANES, Lanes};
-use crate::wavefront::Group;
+use crate::weights::Engine;
 
 /// The family of a block that has none. The others are numbered from 1, in order of appearance.
 const ALONE: u32 = 0;
 
 /// A block with this many coefficients hardly recurs by chance.
 const BUSY: usize = 8;
-/// A simpler block is cheap to predict, and founds a family only if it is this common.
+/// A simpler block is cheap to predict, so for the first engine it founds a family only if it is
+/// this common.
 const COMMON: u32 = 32;
 
 fn is_busy(block: &Block) -> bool {
     block.iter().map(|&value| u16::from(value != 0)).sum::<u16>() >= BUSY as u16
 }
 
-/// Whether a sample of rows shows enough repeated blocks to make a trial worth its time.
-pub(crate) fn are_likely(plane: &Plane) -> bool {
-    let rows = (0..plane.height()).step_by((plane.blocks().len() / 1500) | 1);
-    let busy = rows.flat_map(|y| plane.row(y)).filter(|block| is_busy(block));
-    let hash = |block: &Block| {
-        let words =
-            block.as_chunks::<4>().0.iter().map(|four| {
-                four.iter().fold(0, |word, &value| word << 16 | u64::from(value as u16))
-            });
-        words.fold(0u64, |hash, word| {
-            (hash.rotate_left(23) ^ word).wrapping_mul(0x9e37_79b9_7f4a_7c15)
-        })
-    };
-    let mut hashes: Vec<u64> = busy.map(hash).collect();
+/// Some hundreds of blocks, in whole rows from all over `plane`.
+fn sample(plane: &Plane, blocks: usize) -> impl Iterator<Item = &[Block]> {
+    (0..plane.height()).step_by((plane.blocks().len() / blocks) | 1).map(|y| plane.row(y))
+}
+
+/// Equal blocks hash alike on every machine, and others almost never do.
+fn hash(block: &Block) -> u64 {
+    let words = block.as_chunks::<4>().0.iter();
+    let words =
+        words.map(|four| four.iter().fold(0, |word, &value| word << 16 | u64::from(value as u16)));
+    words.fold(0u64, |hash, word| (hash.rotate_left(23) ^ word).wrapping_mul(0x9e37_79b9_7f4a_7c15))
+}
+
+/// The busy blocks among these, and how many of those are repeats.
+fn count_busy<'a>(rows: impl Iterator<Item = &'a [Block]>) -> (usize, usize) {
+    let mut hashes: Vec<u64> = rows.flatten().filter(|block| is_busy(block)).map(hash).collect();
     hashes.sort_unstable();
-    hashes.windows(2).filter(|pair| pair[0] == pair[1]).count() * 64 > hashes.len()
+    (hashes.len(), hashes.windows(2).filter(|pair| pair[0] == pair[1]).count())
+}
+
+/// Whether a sample of rows shows the first engine enough repeated blocks to make a trial.
+pub(crate) fn are_likely(plane: &Plane) -> bool {
+    let (busy, repeats) = count_busy(sample(plane, 1500));
+    repeats * 64 > busy
+}
+
+/// What a sample of rows says of the gain from families.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Outlook {
+    Poor,
+    /// Most blocks are simple and like the one before. Only a trial can tell.
+    Fair,
+    /// Busy blocks recur.
+    Good,
+}
+
+impl Outlook {
+    pub(crate) fn of(plane: &Plane) -> Self {
+        let rows = || sample(plane, (plane.blocks().len() / 8).clamp(60, 1200));
+        let (busy, repeats) = count_busy(rows());
+        let blocks: usize = rows().map(<[Block]>::len).sum();
+        let runs = || rows().flat_map(|row| row.windows(2)).filter(|it| it[0] == it[1]).count();
+        if repeats > busy / 32 + 2 {
+            Self::Good
+        } else if busy * 8 < blocks && runs() * 2 > blocks {
+            Self::Fair
+        } else {
+            Self::Poor
+        }
+    }
 }
 
 /// The families of one plane.
@@ -62,13 +99,23 @@ impl Repeats {
         }
     }
 
-    pub(crate) fn find(plane: &Plane) -> Self {
-        let mut seen: HashMap<&Block, (u32, u32)> = HashMap::new();
-        plane.blocks().iter().for_each(|block| seen.entry(block).or_default().0 += 1);
-        let mut repeats = Self::blank(plane);
+    pub(crate) fn find(plane: &Plane, engine: Engine) -> Self {
+        let common = if engine == Engine::First { COMMON } else { 2 };
+        // Each distinct block gets an index into `kinds`, which holds its count and its family.
+        let (mut indices, mut kinds) = (HashMap::<&Block, u32, RandomState>::default(), Vec::new());
+        let (mut repeats, mut last) = (Self::blank(plane), None);
         for (block, family) in plane.blocks().iter().zip(&mut repeats.families) {
-            let (count, number) = seen.entry(block).or_default();
-            if *number == ALONE && *count >= if is_busy(block) { 2 } else { COMMON } {
+            *family = match last {
+                Some((other, index)) if other == block => index,
+                _ => *indices.entry(block).or_insert(kinds.len() as u32),
+            };
+            kinds.resize(indices.len(), (0, ALONE));
+            kinds[*family as usize].0 += 1;
+            last = Some((block, *family));
+        }
+        for (block, family) in plane.blocks().iter().zip(&mut repeats.families) {
+            let (count, number) = &mut kinds[*family as usize];
+            if *number == ALONE && *count >= 2 && (*count >= common || is_busy(block)) {
                 *number = repeats.originals.len() as u32;
                 repeats.originals.push(None);
             }
@@ -81,32 +128,52 @@ impl Repeats {
     ///
     /// It first offers the families that last followed these two neighbours, this left neighbour,
     /// and this upper one. Failing that, the block is alone, founds a family, or names an old one.
-    pub(crate) fn code(&mut self, side: &mut impl Coder) -> Result<(), Error> {
+    /// The second engine also expects a family to follow itself, and heeds the outlines nearby.
+    pub(crate) fn code(&mut self, side: &mut impl Coder, engine: Engine) -> Result<(), Error> {
         let count = Number::default().code(side, self.originals.len() as u32 - 1) as usize;
         if count > self.families.len() {
             return Err(Error::Damaged);
         }
         self.originals = vec![None; count + 1];
-        let mut followers: HashMap<[Option<u32>; 2], Follower> = HashMap::new();
-        let mut offers = [[[[Bit::default(); 2]; 4]; 4]; 3];
+        let mut after_both = HashMap::<(u32, u32), Option<Follower>, RandomState>::default();
+        let is_second = engine == Engine::Second;
+        let itself = |family| is_second.then_some(Follower { family, streak: 0 });
+        let mut after_left = Vec::from_iter((0..=count as u32).map(itself));
+        let mut after_above = after_left.clone();
+        let mut offers = [[[[[Bit::default(); 2]; 4]; 4]; 3]; 32];
         let (mut alone, mut new) = ([Bit::default(); 4], [Bit::default(); 4]);
         let mut names = vec![Bit::default(); (count + 1).next_power_of_two()];
         let mut newest = ALONE;
         for index in 0..self.families.len() {
             let left = if index % self.width > 0 { self.families[index - 1] } else { ALONE };
             let above = index.checked_sub(self.width).map_or(ALONE, |above| self.families[above]);
-            let keys = [[Some(left), Some(above)], [Some(left), None], [None, Some(above)]];
-            let known = keys.map(|key| followers.get(&key).copied());
+            let memories = [
+                after_both.entry((left, above)).or_default(),
+                &mut after_left[left as usize],
+                &mut after_above[above as usize],
+            ];
+            let known = memories.each_ref().map(|memory| **memory);
             let offered = known.map(|follower| follower.map(|follower| follower.family));
             let actual = self.families[index];
+            let outline = if is_second { self.outline(index, left, above) } else { 0 };
 
             let mut open = (0..3)
                 .filter(|&i| !offered[..i].contains(&offered[i]))
                 .filter_map(|i| Some((i, known[i]?)));
             let accepted = open.find(|&(i, Follower { family, streak })| {
                 let votes = offered.iter().filter(|&&other| other == Some(family)).count();
+                let likeness = if is_second {
+                    [above, left].iter().position(|&it| it == family).map_or(0, |it| it + 1)
+                } else {
+                    0
+                };
+                let (votes, streak) = if is_second {
+                    (likeness, usize::from(streak == 3) + 2 * usize::from(votes == 3))
+                } else {
+                    (votes, streak)
+                };
                 side.code(
-                    &mut offers[i][votes][streak][usize::from(family == ALONE)],
+                    &mut offers[outline][i][votes][streak][usize::from(family == ALONE)],
                     family == actual,
                 )
             });
@@ -126,11 +193,26 @@ impl Repeats {
                 return Err(Error::Damaged);
             }
             (self.families[index], newest) = (family, newest.max(family));
-            for (key, known) in keys.into_iter().zip(known) {
-                followers.insert(key, Follower::after(known, family));
+            for memory in memories {
+                *memory = Some(Follower::after(*memory, family));
             }
         }
         Ok(())
+    }
+
+    /// Which of the blocks around this one are of one family.
+    fn outline(&self, index: usize, left: u32, above: u32) -> usize {
+        let back =
+            |distance: usize| index.checked_sub(distance).map_or(ALONE, |at| self.families[at]);
+        let (corner, beyond) = (back(self.width + 1), back(self.width.max(2) - 1));
+        let alike = [
+            left == corner,
+            above == corner,
+            above == beyond,
+            left == back(2),
+            above == back(2 * self.width),
+        ];
+        alike.into_iter().fold(0, |bits, is_alike| 2 * bits + usize::from(is_alike))
     }
 
     /// Clears the lanes of `active` whose blocks need no coding, and gives the index of each such

@@ -82,13 +82,20 @@ impl Bins {
         self.start = start.into();
     }
 
-    /// How far `values` lie from the start of bin 0, wrapping.
+    /// How far `values` lie from the start of bin 0, wrapping, and the numbers of their bins.
     #[inline(always)]
-    pub(crate) fn offsets<S: Simd>(&self, values: Vector<S>) -> Vector<S> {
-        values.negate_where(self.mirror.load(values.simd)) - self.start.load(values.simd)
+    pub(crate) fn numbers<S: Simd>(
+        &self,
+        values: Vector<S>,
+        active: Vector<S>,
+    ) -> (Vector<S>, Vector<S>) {
+        let simd = values.simd;
+        let offsets =
+            (values.negate_where(self.mirror.load(simd)) - self.start.load(simd)) & active;
+        (offsets, number(if self.is_wide { offsets >> self.bits.load(simd) } else { offsets }))
     }
 
-    /// The inverse of [`offsets`](Self::offsets).
+    /// The values at these offsets from the start of bin 0.
     #[inline(always)]
     pub(crate) fn values<S: Simd>(&self, offsets: Vector<S>) -> Vector<S> {
         (offsets + self.start.load(offsets.simd)).negate_where(self.mirror.load(offsets.simd))

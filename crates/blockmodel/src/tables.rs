@@ -26,14 +26,22 @@ pub(crate) fn is_prior(bytes: &[u8]) -> bool {
         && bytes.as_chunks().0.as_chunks().0.iter().enumerate().all(is_sound)
 }
 
-/// The prior counts as this many symbols, and all that is past as at most this many.
-const PRIOR_WEIGHT: u16 = 256;
+/// All that is past counts as at most this many symbols.
 const MAX_WEIGHT: u32 = 8192;
-/// The symbols of a plane's first so many groups are all counted.
-const EAGER_GROUPS: usize = 32;
-/// The groups between updates double from the first of these numbers, until the second number of
-/// them are counted. Those have at most 2^15 symbols.
-const UPDATE_INTERVALS: (usize, usize) = (8, 16);
+/// The groups between updates double until this many are counted. Those have at most 2^15 symbols.
+const LONGEST_LESSON: usize = 16;
+
+/// How the tables learn in one plane.
+#[derive(Debug, Clone, Copy, Default)]
+pub(crate) struct Pace {
+    /// One group in this many is counted, a power of two, and all of the first `eager`.
+    pub interval: usize,
+    pub eager: usize,
+    /// The symbols that the tables stand for at the start.
+    pub prior_weight: u16,
+    /// The groups before the first update. With 0 there is none, and nothing need be counted.
+    pub first_update: usize,
+}
 
 /// A spare table at each end lets any 16-bit offset, and a symbol more or less, be looked up with
 /// no bounds check.
@@ -54,14 +62,13 @@ pub(crate) fn raw_entries<S: Simd>(counts: Vector<S>, values: Vector<S>) -> Vect
 pub(crate) struct Tables {
     last_slots: Recycled<Aligned>,
     /// The symbols seen since each table was last updated.
-    counts: Box<[u16; TABLES * SYMBOLS]>,
+    counts: Recycled<[u16; TABLES * SYMBOLS]>,
     /// The number of symbols that each table stands for.
     weights: Vec<u16>,
     /// The groups of this plane so far, and the number at which the next update is due.
     time: usize,
     next_update: usize,
-    /// One group in this many is counted. It is a power of two.
-    learning_interval: usize,
+    pace: Pace,
 }
 
 /// Gives each table a cache line.
@@ -80,31 +87,44 @@ pub(crate) struct Found<S: Simd> {
 impl Tables {
     /// Starts from a [prior](is_prior).
     pub(crate) fn new(prior: &[u8]) -> Self {
-        let mut last_slots = recycled!(Aligned).with(1, || Aligned([i16::MAX; PADDED]));
-        for (slot, &bytes) in last_slots[0].0[SYMBOLS..].iter_mut().zip(prior.as_chunks().0) {
+        let mut tables = Self::stale();
+        let last_slots = &mut tables.last_slots[0].0[SYMBOLS..];
+        for (slot, &bytes) in last_slots.iter_mut().zip(prior.as_chunks().0) {
             *slot = i16::from_le_bytes(bytes);
         }
         for code in 1..2 << MAX_BITS {
             let bits = usize::ilog2(code);
             let end = (code + 1 - (1 << bits)) << (SLOT_BITS - bits);
-            last_slots[0].0[SYMBOLS + RAW as usize + code] = (end - 1) as i16;
+            last_slots[RAW as usize + code] = (end - 1) as i16;
         }
+        tables
+    }
+
+    /// Starts from these tables, by number, which serve no raw bits.
+    pub(crate) fn from_fn(table: fn(usize) -> Table) -> Self {
+        let mut tables = Self::stale();
+        (0..TABLES).for_each(|number| *tables.table_mut(number) = table(number));
+        tables
+    }
+
+    fn stale() -> Self {
         Self {
-            last_slots,
-            counts: Box::new([0; TABLES * SYMBOLS]),
+            last_slots: recycled!(Aligned).stale(1, || Aligned([i16::MAX; PADDED])),
+            counts: recycled!([u16; TABLES * SYMBOLS]).stale(1, || [0; TABLES * SYMBOLS]),
             weights: vec![0; TABLES],
             time: 0,
             next_update: 0,
-            learning_interval: 1,
+            pace: Pace::default(),
         }
     }
 
     /// Treats what has been learnt as no surer than the prior, as it came from another plane.
-    pub(crate) fn start_plane(&mut self, learning_interval: usize) {
-        self.learning_interval = learning_interval;
-        self.counts.fill(0);
-        self.weights.fill(PRIOR_WEIGHT);
-        (self.time, self.next_update) = (0, UPDATE_INTERVALS.0);
+    pub(crate) fn start_plane(&mut self, pace: Pace) {
+        if pace.first_update > 0 {
+            self.counts[0].fill(0);
+            self.weights.fill(pace.prior_weight);
+        }
+        (self.pace, self.time, self.next_update) = (pace, 0, pace.first_update);
     }
 
     /// Calls `retire` with the number and the contents of each table that is about to change.
@@ -112,7 +132,7 @@ impl Tables {
     pub(crate) fn end_group<S: Simd>(&mut self, simd: S, retire: &mut dyn FnMut(usize, &Table)) {
         self.time += 1;
         if self.time == self.next_update {
-            self.next_update += self.time.min(UPDATE_INTERVALS.1 * self.learning_interval);
+            self.next_update += self.time.min(LONGEST_LESSON * self.pace.interval);
             outlined!(simd, self.update(retire));
         }
     }
@@ -172,13 +192,13 @@ impl Tables {
     /// Whether this group is one to learn from.
     #[inline(always)]
     pub(crate) fn is_learning(&self) -> bool {
-        self.time < EAGER_GROUPS || self.time & (self.learning_interval - 1) == 0
+        self.time < self.pace.eager || self.time & (self.pace.interval - 1) == 0
     }
 
     /// Notes each lane's entry for the next [`update`](Self::update).
     #[inline(always)]
     pub(crate) fn count(&mut self, entries: &[Lanes]) {
-        let counts = &mut *self.counts;
+        let counts = &mut self.counts[0];
         for entries in entries {
             for &entry in &entries.0 {
                 let count = &mut counts[usize::from(entry as u16)];
@@ -191,7 +211,7 @@ impl Tables {
     #[inline(always)]
     fn update(&mut self, retire: &mut dyn FnMut(usize, &Table)) {
         let tables = self.last_slots[0].0[SYMBOLS..].as_chunks_mut::<SYMBOLS>().0.iter_mut();
-        let counts = self.counts.as_chunks_mut::<SYMBOLS>().0;
+        let counts = self.counts[0].as_chunks_mut::<SYMBOLS>().0;
         let all = tables.zip(counts).zip(&mut self.weights).enumerate();
         for (number, ((table, counts), weight)) in all.skip(1) {
             let total =

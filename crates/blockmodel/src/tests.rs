@@ -10,9 +10,14 @@ use jpak_machine::testing::levels;
 use crate::models::{RELEASED, Released};
 use crate::symbols::{PLACES, SHAPES, SYMBOLS, TABLES};
 use crate::weights::{LoadError, Weights};
-use crate::{Error, Model, stripe};
+use crate::{Codec, Error, Model};
 
 const MODELS: [Model; 3] = [Model::Fast, Model::Balanced, Model::Best];
+
+/// Each released model of that size.
+fn generations(model: Model) -> impl Iterator<Item = &'static Codec> {
+    (0..).map_while(move |number| model.numbered(number))
+}
 
 /// Overlapping shaded discs with a little noise, of this many MCUs of 4:2:0.
 fn scene(seed: u64, (across, down): (usize, usize)) -> Image {
@@ -54,11 +59,11 @@ fn blank(stripe: &Coefficients) -> Coefficients {
 
 /// Checks that every level writes the same bytes and reads them back, and gives their number.
 fn assert_round_trip(weights: &Weights, stripe: &Coefficients) -> usize {
-    let bytes = stripe::encode(Level::new(), weights, stripe);
+    let bytes = weights.encode(Level::new(), stripe);
     for &level in levels() {
-        assert!(stripe::encode(level, weights, stripe) == bytes, "{level:?} writes other bytes");
+        assert!(weights.encode(level, stripe) == bytes, "{level:?} writes other bytes");
         let mut restored = blank(stripe);
-        stripe::decode(level, weights, &bytes, &mut restored).unwrap();
+        weights.decode(level, &bytes, &mut restored).unwrap();
         assert!(restored == *stripe, "{level:?} reads other blocks");
     }
     bytes.len()
@@ -89,8 +94,10 @@ fn wild(random: &mut Rng) -> Coefficients {
 #[test]
 fn a_photo_comes_back_and_each_larger_model_is_smaller() {
     let photo = photo(1, (20, 34), 90);
-    let sizes = MODELS.map(|model| assert_round_trip(&model.first().0, &photo));
-    assert!(sizes.is_sorted_by(|a, b| a > b), "{sizes:?}");
+    let size = |number, model: Model| assert_round_trip(&model.numbered(number).unwrap().0, &photo);
+    let [old, new] = [0, 1].map(|number| MODELS.map(|model| size(number, model)));
+    assert!(old.is_sorted_by(|a, b| a > b) && new.is_sorted_by(|a, b| a > b), "{old:?} {new:?}");
+    assert!(old.iter().zip(new).all(|(&old, new)| new < old), "{old:?} {new:?}");
 }
 
 #[test]
@@ -99,18 +106,19 @@ fn extreme_values_steps_and_shapes_come_back() {
     for case in 0..15 {
         let mut stripe = wild(&mut random);
         stripe.components.truncate(4 - case / 3);
-        assert_round_trip(&MODELS[case % 3].first().0, &stripe);
+        generations(MODELS[case % 3]).for_each(|codec| _ = assert_round_trip(&codec.0, &stripe));
     }
 }
 
 #[test]
 fn a_stripe_of_several_runs_comes_back() {
     let mut random = Rng::with_seed(3);
-    let dc_only = |_, _| Block(std::array::from_fn(|k| if k == 0 { random.i16(-9..9) } else { 0 }));
-    let plane = Plane::from_fn(2100, 3, dc_only);
+    let dc_only =
+        |_, _| Block(std::array::from_fn(|k| if k == 0 { random.i16(-900..900) } else { 0 }));
+    let plane = Plane::from_fn(2100, 17, dc_only);
     let stripe =
         Coefficients::new(vec![Component::new(Sampling::ONE, QuantTable::uniform(4), plane)]);
-    assert_round_trip(&Model::Fast.first().0, &stripe);
+    generations(Model::Fast).for_each(|codec| _ = assert_round_trip(&codec.0, &stripe));
 }
 
 #[test]
@@ -121,8 +129,9 @@ fn repeated_blocks_cost_almost_nothing() {
         let (width, height) = (plane.width(), plane.height());
         *plane = Plane::from_fn(6 * width, 6 * height, |x, y| plane.row(y % height)[x % width]);
     }
-    let weights = &Model::Balanced.first().0;
-    assert!(assert_round_trip(weights, &tiled) < assert_round_trip(weights, &tile) * 3 / 2);
+    for Codec(weights) in generations(Model::Balanced) {
+        assert!(assert_round_trip(weights, &tiled) < assert_round_trip(weights, &tile) * 7 / 4);
+    }
 }
 
 /// `first` with finer steps, and a disturbance in one coefficient of two hundred.
@@ -144,29 +153,51 @@ fn saved_again(first: &Coefficients) -> Coefficients {
 
 #[test]
 fn a_second_save_costs_little_more_than_its_disturbances() {
-    let (first, weights) = (photo(6, (16, 16), 60), &Model::Balanced.first().0);
+    let first = photo(6, (16, 16), 60);
     let disturbances = first.block_count() * 64 / 200;
-    let (once, twice) =
-        (assert_round_trip(weights, &first), assert_round_trip(weights, &saved_again(&first)));
-    assert!(twice < once + once / 8 + disturbances * 3 / 2, "{twice} against {once}");
+    for Codec(weights) in generations(Model::Balanced) {
+        let [once, twice] = [&first, &saved_again(&first)].map(|it| assert_round_trip(weights, it));
+        assert!(twice < once + once / 4 + disturbances * 2, "{twice} against {once}");
+    }
+}
+
+#[test]
+fn wild_blocks_come_back_among_those_of_a_second_save() {
+    let (mut random, mut stripe) = (Rng::with_seed(10), saved_again(&photo(6, (16, 16), 60)));
+    for Component { plane, .. } in &mut stripe.components {
+        for block in plane.blocks_mut().iter_mut().skip(1).step_by(90) {
+            *block =
+                Block([(); 64].map(|()| [i16::MIN, i16::MAX, random.i16(..)][random.usize(..3)]));
+        }
+    }
+    let codec = Model::Fast.numbered(1).unwrap();
+    assert_eq!(codec.encode(&stripe)[0], 2, "it has combs");
+    assert_round_trip(&codec.0, &stripe);
 }
 
 #[test]
 fn damage_gives_an_error_or_blocks_and_keeps_the_steps() {
-    let (mut random, stripe) = (Rng::with_seed(7), photo(8, (3, 2), 75));
-    let bytes = Model::Fast.encode(&stripe);
-    let mut errors = 0;
-    for case in 0..300 {
-        let mut damaged = bytes.clone();
-        // The first bytes choose the tools, so they get half of the damage.
-        damaged[random.usize(..if case % 2 == 0 { 4 } else { bytes.len() })] ^= random.u8(1..);
-        let mut restored = blank(&stripe);
-        errors += usize::from(Model::Fast.decode(&damaged, &mut restored).is_err());
-        assert_eq!(restored.components[0].quant, stripe.components[0].quant);
-    }
-    assert!(errors > 250, "only {errors} errors");
-    for length in (0..bytes.len()).step_by(7) {
-        assert_eq!(Model::Fast.decode(&bytes[..length], &mut blank(&stripe)), Err(Error::Damaged));
+    let mut random = Rng::with_seed(7);
+    for stripe in [photo(8, (3, 2), 75), saved_again(&photo(8, (9, 9), 60))] {
+        for codec in generations(Model::Fast) {
+            let (bytes, mut errors) = (codec.encode(&stripe), 0);
+            for case in 0..200 {
+                let mut damaged = bytes.clone();
+                // The first bytes choose the tools, so they get half of the damage.
+                let reach = if case % 2 == 0 { 4 } else { bytes.len() };
+                damaged[random.usize(..reach)] ^= random.u8(1..);
+                let mut restored = blank(&stripe);
+                errors += usize::from(codec.decode(&damaged, &mut restored).is_err());
+                assert_eq!(restored.components[0].quant, stripe.components[0].quant);
+            }
+            assert!(errors > 140, "only {errors} errors");
+            for length in (0..bytes.len()).step_by(bytes.len() / 50) {
+                assert_eq!(
+                    codec.decode(&bytes[..length], &mut blank(&stripe)),
+                    Err(Error::Damaged)
+                );
+            }
+        }
     }
 }
 

@@ -2,15 +2,24 @@
 
 use std::borrow::Cow;
 
+use fearless_simd::Level;
 use jpak_entropy::bytes::ByteReader;
+use jpak_jpeg_core::Coefficients;
 
-use crate::context::CLASSES;
 use crate::diagonals::{self, DIAGONALS};
-use crate::layout::{Free, Layout, Lean, Medium, Small};
+use crate::layout::{Broad, Free, Layout, Lean, Medium, Quick, Small};
 use crate::network::Network;
 use crate::registers::{RowSet, ready_at};
 use crate::stored::Stored;
-use crate::tables;
+use crate::{Error, first, second, tables};
+
+/// A model has networks for the first component, the second, and any later one.
+pub(crate) const CLASSES: usize = 3;
+
+/// The class of the component at `index`.
+pub(crate) fn class(index: usize) -> usize {
+    index.min(CLASSES - 1)
+}
 
 /// All that is trained.
 #[derive(Debug)]
@@ -54,11 +63,20 @@ pub(crate) struct Networks {
     pub rows: RowSet,
 }
 
-/// How much time a model may spend.
+/// The order of the blocks, the registers and the tools that a model's networks were trained for.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Engine {
+    First,
+    Second,
+}
+
+/// How a model is run, and how much time it may spend.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Effort {
-    /// The positions in the lanes that a straggler must save. Only the encoder uses it.
-    pub straggler_price: usize,
+    pub engine: Engine,
+    /// How readily positions are skipped. The first engine's encoder takes on a straggler if that
+    /// saves this many. The second engine may skip those whose activity is below this.
+    pub skipping: usize,
     /// The tables and the biases learn from one group in this many, a power of two.
     pub learning_interval: usize,
     /// Whether each diagonal must fit a fixed layout and be one wave. Anything else is far slower.
@@ -76,6 +94,8 @@ pub(crate) struct Diagonal {
 #[derive(Debug)]
 pub(crate) enum AnyLayout {
     Lean(Vec<Network<Lean>>),
+    Quick(Vec<Network<Quick>>),
+    Broad(Vec<Network<Broad>>),
     Small(Vec<Network<Small>>),
     Medium(Vec<Network<Medium>>),
     Free(Vec<Network<Free>>),
@@ -101,6 +121,25 @@ impl Weights {
         }
         tables::is_prior(&prior).then_some(Self { classes, prior }).ok_or(LoadError::Prior)
     }
+
+    pub(crate) fn encode(&self, level: Level, stripe: &Coefficients) -> Vec<u8> {
+        match self.classes[0].effort.engine {
+            Engine::First => first::encode(level, self, stripe),
+            Engine::Second => second::encode(level, self, stripe),
+        }
+    }
+
+    pub(crate) fn decode(
+        &self,
+        level: Level,
+        bytes: &[u8],
+        stripe: &mut Coefficients,
+    ) -> Result<(), Error> {
+        match self.classes[0].effort.engine {
+            Engine::First => first::decode(level, self, bytes, stripe),
+            Engine::Second => second::decode(level, self, bytes, stripe),
+        }
+    }
 }
 
 impl Networks {
@@ -109,6 +148,8 @@ impl Networks {
         for _ in 0..DIAGONALS {
             class
                 .read_diagonal(reader, AnyLayout::Lean)
+                .or_else(|| class.read_diagonal(reader, AnyLayout::Quick))
+                .or_else(|| class.read_diagonal(reader, AnyLayout::Broad))
                 .or_else(|| class.read_diagonal(reader, AnyLayout::Small))
                 .or_else(|| class.read_diagonal(reader, AnyLayout::Medium))
                 .or_else(|| class.read_diagonal(reader, AnyLayout::Free))?;

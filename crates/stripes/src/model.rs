@@ -17,6 +17,9 @@ const MODELS: &[Model] = &[
     Model { method: Method::Fast, number: 0, coder: Coder::Predictive(Weights::Fast) },
     Model { method: Method::Balanced, number: 0, coder: Coder::Predictive(Weights::Balanced) },
     Model { method: Method::Best, number: 0, coder: Coder::Predictive(Weights::Best) },
+    Model { method: Method::Fast, number: 1, coder: Coder::Predictive(Weights::Fast) },
+    Model { method: Method::Balanced, number: 1, coder: Coder::Predictive(Weights::Balanced) },
+    Model { method: Method::Best, number: 1, coder: Coder::Predictive(Weights::Best) },
 ];
 
 /// One generation of a [`Method`]: a coder and its weights, under a number of their own.
@@ -80,8 +83,11 @@ impl Model {
             // and has few pages to fault in. A cut costs part of a row, so stripes are never thin.
             Coder::Banded => Cut::new(6, 6144),
             Coder::Thesis => Cut::WHOLE,
-            // Thirty-two rows fill the lanes, and each stripe must adapt to the picture afresh.
-            Coder::Predictive(_) => Cut::new(32, 32768),
+            // Thirty-two rows fill the first engine's lanes.
+            Coder::Predictive(_) if self.number == 0 => Cut::new(32, 32768),
+            // A 12-megapixel photo keeps 16 threads busy. But each stripe must adapt to the picture
+            // afresh, which is not worth it for one that takes a few milliseconds anyway.
+            Coder::Predictive(_) => Cut::new(4, 17000).whole_below(49152),
         }
     }
 

@@ -23,7 +23,7 @@ fn error(args: &Args) -> String {
 
 #[test]
 fn no_file_of_a_model_is_overwritten() {
-    for name in ["fast.bin", "prior.bin"] {
+    for name in ["fast.bin", "fast.prior"] {
         let (_folder, args) = setup();
         fs::create_dir(&args.out).unwrap();
         fs::write(args.out.join(name), "released").unwrap();
@@ -41,7 +41,7 @@ fn checkpoints_give_the_same_model_and_serve_no_other_training() {
         args.checkpoints = checkpoints;
         run(&args).unwrap();
         let weights = fs::read(args.out.join("fast.bin")).unwrap();
-        fs::remove_file(args.out.join("fast.bin")).unwrap();
+        fs::remove_dir_all(&args.out).unwrap();
         weights
     });
     assert!(outputs[0] == outputs[1] && outputs[0] == outputs[2]);

@@ -18,6 +18,7 @@ use crate::tables::{Table, Tables};
 pub(crate) trait Direction {
     type Simd: Simd;
     type Side: Coder;
+    const WRITES: bool;
 
     fn side(&mut self) -> &mut Self::Side;
 

@@ -60,6 +60,7 @@ impl<'a, S: Simd> Reader<'a, S> {
 impl<'a, S: Simd> Direction for Reader<'a, S> {
     type Simd = S;
     type Side = binary::Decoder<'a>;
+    const WRITES: bool = false;
 
     fn side(&mut self) -> &mut Self::Side {
         &mut self.side

@@ -14,7 +14,7 @@ use crate::diagonals::LONGEST;
 use crate::lanes::{Arithmetic, Lanes, Vector};
 use crate::rans::{self, Spans};
 use crate::recycled::{Recycled, recycled};
-use crate::symbols::{self, Bins, ESCAPE};
+use crate::symbols::{Bins, ESCAPE};
 use crate::tables::{self, Table, Tables};
 
 /// The look-ups run this many steps ahead: a vector load stalls on values that were just stored
@@ -50,14 +50,15 @@ impl<S: Simd> Writer<S> {
     pub(crate) fn new(simd: S, lanes: usize, room: usize) -> Self {
         // Memory costs nothing until it is touched, and growing would touch it twice.
         let (words, runs) = (vec![0; 4 * room], Vec::with_capacity(16 * room));
-        let (retired, escapes) = (recycled!(Retired), Number::default());
+        let (retired, escapes) = (recycled!(Retired).empty(), Number::default());
         let (mut steps, side) = (recycled!(Lanes), binary::Encoder::new());
-        steps.reserve_exact(room);
+        let more = room.saturating_sub(steps.len());
+        steps.reserve_exact(more);
         Self { simd, lanes, steps, used: 0, retired, words, runs, side, escapes }
     }
 
-    pub(crate) fn finish(self) -> Vec<u8> {
-        let mut out = Vec::new();
+    /// Appends the streams to `out`.
+    pub(crate) fn finish(self, mut out: Vec<u8>) -> Vec<u8> {
         bytes::write_section(&mut out, &self.side.finish());
         out.extend(self.runs);
         out
@@ -92,6 +93,7 @@ impl<S: Simd> Writer<S> {
 impl<S: Simd> Direction for Writer<S> {
     type Simd = S;
     type Side = binary::Encoder;
+    const WRITES: bool = true;
 
     fn side(&mut self) -> &mut Self::Side {
         &mut self.side
@@ -126,7 +128,7 @@ impl<S: Simd> Direction for Writer<S> {
         let (room, mut count) = (&mut self.steps[self.used..][..2 * LONGEST], 0);
         let mut highest = Vector::splat(simd, 0);
         for ((bins, values), entries) in bins.iter().zip(&*values).zip(entries) {
-            let (offsets, numbers) = bin_numbers(bins, values, active);
+            let (offsets, numbers) = bins.numbers(values.load(simd), active);
             let symbols = numbers.min_unsigned(Vector::splat(simd, ESCAPE));
             let step = bins.table.load(simd) + symbols;
             (*entries, room[count % (2 * LONGEST)]) = (step.into(), step.into());
@@ -140,17 +142,9 @@ impl<S: Simd> Direction for Writer<S> {
         self.used += count;
         if highest.simd_eq(ESCAPE).any_true() {
             for (bins, values) in bins.iter().zip(&*values) {
-                let numbers = bin_numbers(bins, values, active).1;
+                let numbers = bins.numbers(values.load(simd), active).1;
                 code_escapes(&mut self.side, &mut self.escapes, numbers.into());
             }
         }
     }
-}
-
-/// How far `values` lie from the start of bin 0, and the numbers of their bins.
-#[inline(always)]
-fn bin_numbers<S: Simd>(bins: &Bins, values: &Lanes, active: Vector<S>) -> (Vector<S>, Vector<S>) {
-    let simd = active.simd;
-    let offsets = bins.offsets(values.load(simd)) & active;
-    (offsets, symbols::number(if bins.is_wide { offsets >> bins.bits.load(simd) } else { offsets }))
 }

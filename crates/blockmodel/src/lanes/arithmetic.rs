@@ -27,6 +27,9 @@ pub(crate) trait Arithmetic: Sized {
     /// it. A difference of two is a logarithm in fixed point, linear between powers of two.
     fn log2<const BITS: u32>(self) -> Self;
 
+    /// `256 * self / other`, rounded towards zero, for `other` above the magnitude of `self`.
+    fn ratio(self, other: Self) -> Self;
+
     /// `1 << self`, for `self` in 0..=15.
     fn pow2(self) -> Self;
 
@@ -93,6 +96,16 @@ impl<S: Simd> Arithmetic for Vector<S> {
         let low: i32x16<S> = low.to_float::<f32x16<S>>().bitcast();
         let high: i32x16<S> = high.to_float::<f32x16<S>>().bitcast();
         self.simd.narrow_i32x16(low >> (23 - BITS), high >> (23 - BITS))
+    }
+
+    #[inline(always)]
+    fn ratio(self, other: Self) -> Self {
+        // No instruction set divides integer vectors. A quotient that is not whole lies 2^-15 or
+        // more from any that is, and a float below 256 is rounded by less.
+        let ((a, b), (c, d)) = (self.simd.widen_i16x32(self), self.simd.widen_i16x32(other));
+        let low = (a << 8).to_float::<f32x16<S>>() / c.to_float::<f32x16<S>>();
+        let high = (b << 8).to_float::<f32x16<S>>() / d.to_float::<f32x16<S>>();
+        self.simd.saturating_narrow_i32x16(low.to_int(), high.to_int())
     }
 
     #[inline(always)]
@@ -188,6 +201,7 @@ mod tests {
         let unsigned = |value: i32| u32::from(value as u16);
         check!(any, (-i16::MAX, i16::MAX), |a, b| a.scale(b), (a * b + (1 << 14)) >> 15);
         check!(any, any, |a, b| a.mul_high(b), (unsigned(a) * unsigned(b)) >> 16);
+        check!((-16383, 16383), (1, 16384), |a, b| a.ratio(a.abs() + b), 256 * a / (a.abs() + b));
         check!(natural, natural, |a, b| a.average(b), (a + b + 1) >> 1);
         check!(any, any, |a, b| a.pair_bytes(b), a.clamp(0, 255) | b.clamp(0, 255) << 8);
         check!(

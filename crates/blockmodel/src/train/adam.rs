@@ -6,7 +6,7 @@ pub(super) struct Parameters {
     pub values: Vec<f32>,
     pub gradients: Vec<f32>,
     /// How fast each may move, relative to the learning rate.
-    paces: Vec<f32>,
+    pub paces: Vec<f32>,
     momenta: Vec<f32>,
     /// The running mean of each squared gradient.
     pub energies: Vec<f32>,

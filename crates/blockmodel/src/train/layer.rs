@@ -3,10 +3,8 @@
 //! A float activation is the engine's byte over 32, a weight is its byte over 64, and so a sum
 //! is its integer over 2048. Inputs are centred here, and the export folds that into the biases.
 
-use fearless_simd::prelude::*;
-
 use super::adam::Parameters;
-use super::columns::{self, BATCH, Column};
+use super::columns::{self, Column};
 use crate::lanes::Constant;
 use crate::network::Units;
 
@@ -19,8 +17,8 @@ pub(super) struct Layer {
     /// Unit by unit.
     pub weights: Parameters,
     pub biases: Parameters,
-    /// Whether the weights have been rounded for good.
-    frozen: bool,
+    /// How many of the weights have been rounded for good.
+    rounded: usize,
 }
 
 /// Where a layer ended, for the next one to start from.
@@ -44,7 +42,7 @@ impl Layer {
             inputs,
             weights: Parameters::new(weights.into_iter().map(|weight| (weight, pace))),
             biases: Parameters::new(biases.into_iter().map(|bias| (bias, 2.0))),
-            frozen: false,
+            rounded: 0,
         }
     }
 
@@ -57,42 +55,28 @@ impl Layer {
     }
 
     #[inline(always)]
-    pub(super) fn forward<S: Simd>(&self, simd: S, inputs: &[Column], sums: &mut [Column]) {
+    pub(super) fn forward(&self, inputs: &[Column], sums: &mut [Column]) {
         for (sum, &bias) in sums.iter_mut().zip(&self.biases.values) {
-            *sum = Column([bias; BATCH]);
+            *sum = Column::splat(bias);
         }
-        columns::add_products::<S, 2>(
-            simd,
-            |j, i| self.weights.values[j * self.inputs + i],
-            inputs,
-            sums,
-        );
+        columns::add_products(|j, i| self.weights.values[j * self.inputs + i], inputs, sums);
     }
 
     /// Passes the derivatives of the cost back from the sums to the inputs, and moves the weights.
     #[inline(always)]
-    pub(super) fn backward<S: Simd>(
+    pub(super) fn backward(
         &mut self,
-        simd: S,
         inputs: &[Column],
         by_sums: &[Column],
         by_inputs: &mut [Column],
         rate: f32,
     ) {
-        columns::add_products::<S, 2>(
-            simd,
-            |i, j| self.weights.values[j * self.inputs + i],
-            by_sums,
-            by_inputs,
-        );
+        columns::add_products(|i, j| self.weights.values[j * self.inputs + i], by_sums, by_inputs);
         for (gradient, by_sum) in self.biases.gradients.iter_mut().zip(by_sums) {
             *gradient = by_sum.sum();
         }
         self.biases.update(rate, -8.0, 8.0);
-        if self.frozen {
-            return;
-        }
-        columns::dot_products::<S, 4>(simd, inputs, by_sums, &mut self.weights.gradients);
+        columns::dot_products::<4>(inputs, by_sums, &mut self.weights.gradients);
         self.weights.update(rate, -1.9, 1.9);
         // The engine needs each pair of weights to add up to at most 128, after rounding.
         for pair in self.weights.values.as_chunks_mut::<2>().0 {
@@ -101,10 +85,15 @@ impl Layer {
         }
     }
 
-    /// Rounds the weights. What is still free can then make up for the error.
-    pub(super) fn freeze(&mut self) {
-        self.frozen = true;
-        self.weights.values.iter_mut().for_each(|weight| *weight = (*weight * 64.0).round() / 64.0);
+    /// Rounds this share of the weights, spread over all units. The rest make up for the error.
+    pub(super) fn round(&mut self, share: f32) {
+        let (count, units) = (self.weights.values.len(), self.units());
+        while (self.rounded as f32) < share * count as f32 {
+            let index = self.rounded % units * self.inputs + self.rounded / units;
+            self.weights.values[index] = (self.weights.values[index] * 64.0).round() / 64.0;
+            self.weights.paces[index] = 0.0;
+            self.rounded += 1;
+        }
     }
 
     /// The layer in integers. The first `centred` inputs are centred, and `offset` is added to

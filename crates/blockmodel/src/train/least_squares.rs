@@ -2,10 +2,8 @@
 //!
 //! Neighbouring coefficients are large and nearly cancel, which gradient descent is slow to find.
 
-use fearless_simd::prelude::*;
-
 use super::columns::{self, BATCH, Column};
-use super::samples::{self, Batch};
+use super::samples::{self, Batch, Place, Shelf};
 use crate::lanes::{LANES, Lanes};
 use crate::registers::Row;
 
@@ -25,9 +23,9 @@ impl Moments {
     /// Measures `registers` against the coefficient at position `k`. Calm blocks weigh more, as
     /// they do in the code length.
     #[inline(always)]
-    pub(super) fn measure<S: Simd>(
-        simd: S,
-        registers: &[usize],
+    pub(super) fn measure(
+        shelf: &Shelf,
+        registers: &[Place],
         k: usize,
         batches: &[Batch<'_>],
     ) -> Self {
@@ -35,13 +33,14 @@ impl Moments {
         let mut columns = vec![Column::ZERO; n.next_multiple_of(4)];
         let (mut spread, mut unit, mut present) = (Column::ZERO, Column::ZERO, Column::ZERO);
         let (mut dots, mut gram) = (vec![0.0; columns.len() * n], vec![vec![0.0; n]; n]);
+        let keys =
+            Vec::from_iter(registers.iter().chain(&[(Row::Own, k)]).map(|&it| shelf.key(it)));
+        let wide = shelf.key((Row::Wide, k));
         for batch in batches {
-            for (column, &register) in
-                columns.iter_mut().zip(registers.iter().chain(&[Row::Own.at(k)]))
-            {
-                samples::load(batch, column, |sample| sample.registers[register]);
+            for (column, &key) in columns.iter_mut().zip(&keys) {
+                samples::load(batch, column, |sample| sample.get(key));
             }
-            samples::load(batch, &mut spread, |sample| sample.registers[Row::Wide.at(k)]);
+            samples::load(batch, &mut spread, |sample| sample.get(wide));
             samples::load(batch, &mut unit, |sample| Lanes([sample.steps[k].unit.get(); LANES]));
             samples::load(batch, &mut present, |sample| sample.present);
             for column in &columns[..n] {
@@ -55,7 +54,7 @@ impl Moments {
             for column in &mut columns[..n] {
                 column.0.iter_mut().zip(&spread.0).for_each(|(value, weight)| *value *= weight);
             }
-            columns::dot_products::<S, 4>(simd, &columns[..n], &columns, &mut dots);
+            columns::dot_products::<4>(&columns[..n], &columns, &mut dots);
             gram.iter_mut().flatten().zip(&dots).for_each(|(sum, &dot)| *sum += f64::from(dot));
         }
         let target = gram[n - 1][n - 1] + 100.0;

@@ -22,17 +22,12 @@ mod sum;
 mod tests;
 mod training;
 
-use std::convert::Infallible;
-
-use jpak_jpeg_core::Coefficients;
-
 pub use crate::weights::LoadError;
-pub use prior::prior;
 pub use records::ResumeError;
 pub use samples::Samples;
 pub use training::{Checkpoint, Training};
 
-use crate::models::RELEASED;
+use crate::models::newest_effort;
 use crate::weights::Weights;
 use crate::{Codec, Model};
 
@@ -42,31 +37,19 @@ use crate::{Codec, Model};
 #[non_exhaustive]
 pub struct TooFewSamples;
 
-/// A whole [`Training`], with no checkpoints. It gives the contents of the weights file.
-///
-/// # Errors
-/// [`TooFewSamples`] if no picture had three components.
-pub fn train(
-    model: Model,
-    samples: &mut Samples,
-    steps: usize,
-    seed: u64,
-) -> Result<Vec<u8>, TooFewSamples> {
-    let Ok(weights) = Training::new(model, samples, steps, seed)?.run(|_| Ok::<_, Infallible>(()));
-    Ok(weights)
+/// The contents of a model's files.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Files {
+    /// The weights file.
+    pub networks: Vec<u8>,
+    /// The prior.
+    pub prior: Vec<u8>,
 }
 
-/// A model from the contents of its files. It learns as often as the newest release of `model`.
+/// A model from its files. It runs as the newest release of `model` does.
 ///
 /// # Errors
 /// If a file is not whole, or the networks are too slow a shape for `model`.
-pub fn load(model: Model, weights: &[u8], prior: &[u8]) -> Result<Codec, LoadError> {
-    let newest = RELEASED.iter().rfind(|entry| entry.model == model).expect("each has a model 0");
-    Weights::parse(weights, prior.to_vec().into(), newest.effort).map(Codec)
-}
-
-/// The coded size of a stripe under a weights file for `model` and the trainer's [`prior()`], or
-/// `None` if they do not [`load`].
-pub fn score(model: Model, weights: &[u8], stripe: &Coefficients) -> Option<usize> {
-    Some(load(model, weights, &prior()).ok()?.encode(stripe).len())
+pub fn load(model: Model, files: &Files) -> Result<Codec, LoadError> {
+    Weights::parse(&files.networks, files.prior.clone().into(), newest_effort(model)).map(Codec)
 }

@@ -11,8 +11,8 @@ use bincode::{Decode, Encode};
 use twox_hash::XxHash3_64;
 
 /// Rises when a record changes its fields or its meaning.
-const VERSION: u32 = 1;
-/// The most bytes in a record. The largest, one class of `best`, takes about 2 MB.
+const VERSION: u32 = 2;
+/// The most bytes in a record. The largest, one class of `best`, takes about 3 MB.
 const LIMIT: usize = 64 << 20;
 
 /// What a file starts with.

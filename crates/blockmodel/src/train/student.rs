@@ -1,12 +1,10 @@
 //! A [`Network`] in floating point, with its derivatives.
 
-use fearless_simd::prelude::*;
-
 use super::columns::{BATCH, Column};
 use super::layer::{CENTRE, Layer};
 use super::likelihood::{Distribution, SHAPE_LIMIT};
 use super::plan::Plan;
-use super::samples::{self, Batch};
+use super::samples::{self, Batch, Shelf};
 use super::sum::Sum;
 use crate::lanes::{LANES, Lanes};
 use crate::layout::Free;
@@ -20,7 +18,8 @@ pub(super) const GIVEN: usize = 2;
 const SUM_LIMIT: f32 = 12.0;
 
 #[derive(Debug)]
-pub(super) struct Student {
+pub(super) struct Student<'a> {
+    shelf: &'a Shelf,
     position: usize,
     guesses: usize,
     /// The guesses, and then the pools.
@@ -35,9 +34,9 @@ pub(super) struct Student {
     unit: Column,
 }
 
-/// Dense layers in which the scale follows the first pool and both guesses are trusted.
+/// Dense layers in which the scale follows the first pool and the fitted guesses are trusted.
 pub(super) fn fresh_layers(plan: &Plan, random: &mut fastrand::Rng) -> Vec<Layer> {
-    let Plan { guesses, pools, widths, .. } = *plan;
+    let (Plan { pools, widths, .. }, guesses) = (*plan, plan.guesses.len() + plan.twins.len());
     let mut inputs = GIVEN + guesses + pools.len();
     let mut layers = Vec::new();
     for &width in widths {
@@ -48,18 +47,25 @@ pub(super) fn fresh_layers(plan: &Plan, random: &mut fastrand::Rng) -> Vec<Layer
     }
     let mut weights = vec![0.0; (2 + guesses) * inputs];
     weights[GIVEN + guesses] = 0.9;
-    let mut biases = vec![0.3, 0.0, 1.0, 1.0];
+    let mut biases = vec![0.3, 0.0];
+    biases.resize(2 + plan.guesses.len(), 1.0);
     biases.resize(2 + guesses, 0.0);
     layers.push(Layer::new(inputs, weights, biases));
     layers
 }
 
-impl Student {
-    pub(super) fn new(position: usize, sums: Vec<Sum>, layers: Vec<Layer>) -> Self {
+impl<'a> Student<'a> {
+    pub(super) fn new(
+        shelf: &'a Shelf,
+        position: usize,
+        sums: Vec<Sum>,
+        layers: Vec<Layer>,
+    ) -> Self {
         let count = GIVEN + sums.len() + layers.iter().map(Layer::units).sum::<usize>();
         let zeros = vec![Column::ZERO; count];
         let guesses = layers.last().map_or(0, |outputs| outputs.units() - 2);
         Self {
+            shelf,
             position,
             guesses,
             sums,
@@ -73,14 +79,14 @@ impl Student {
 
     /// Takes one step of gradient descent on `batch`.
     #[inline(always)]
-    pub(super) fn learn<S: Simd>(&mut self, simd: S, batch: &Batch<'_>, rate: f32) {
-        self.forward(simd, batch);
+    pub(super) fn learn(&mut self, batch: &Batch<'_>, rate: f32) {
+        self.forward(batch);
         let by_mean = self.judge(batch);
-        self.backward(simd, &by_mean, rate);
+        self.backward(&by_mean, rate);
     }
 
     #[inline(always)]
-    fn forward<S: Simd>(&mut self, simd: S, batch: &Batch<'_>) {
+    fn forward(&mut self, batch: &Batch<'_>) {
         let k = self.position;
         let mut log_unit = Column::ZERO;
         samples::load(batch, &mut self.unit, |sample| Lanes([sample.steps[k].unit.get(); LANES]));
@@ -88,7 +94,7 @@ impl Student {
         self.values[0] = log_unit;
         samples::load(batch, &mut self.values[1], |sample| sample.border);
         for (index, sum) in self.sums.iter_mut().enumerate() {
-            sum.forward(simd, batch, &self.unit);
+            sum.forward(batch, &self.unit);
             for (i, input) in self.values[GIVEN + index].0.iter_mut().enumerate() {
                 let size =
                     magnitude(index < self.guesses, sum.total.0[i], self.unit.0[i]).min(32767.0);
@@ -102,7 +108,7 @@ impl Student {
         for (index, layer) in self.layers.iter().enumerate() {
             let (inputs, rest) = self.values.split_at_mut(layer.inputs);
             let units = &mut rest[..layer.units()];
-            layer.forward(simd, inputs, units);
+            layer.forward(inputs, units);
             if index + 1 < self.layers.len() {
                 for (unit, excess) in units.iter_mut().zip(&mut self.excesses[layer.inputs..]) {
                     for (value, excess) in unit.0.iter_mut().zip(&mut excess.0) {
@@ -118,7 +124,7 @@ impl Student {
     #[inline(always)]
     fn judge(&mut self, batch: &Batch<'_>) -> Column {
         let (mut actual, mut present, mut by_mean) = (Column::ZERO, Column::ZERO, Column::ZERO);
-        samples::load(batch, &mut actual, |sample| sample.values[self.position]);
+        samples::load(batch, &mut actual, |sample| sample.values(self.shelf, self.position));
         samples::load(batch, &mut present, |sample| sample.present);
         self.slopes.fill(Column::ZERO);
         let first = self.values.len() - 2 - self.guesses;
@@ -150,7 +156,7 @@ impl Student {
     }
 
     #[inline(always)]
-    fn backward<S: Simd>(&mut self, simd: S, by_mean: &Column, rate: f32) {
+    fn backward(&mut self, by_mean: &Column, rate: f32) {
         for (depth, layer) in self.layers.iter_mut().rev().enumerate() {
             let (inputs, units) = self.values.split_at(layer.inputs);
             let (by_inputs, rest) = self.slopes.split_at_mut(layer.inputs);
@@ -164,7 +170,7 @@ impl Student {
                     }
                 }
             }
-            layer.backward(simd, inputs, by_units, by_inputs, rate);
+            layer.backward(inputs, by_units, by_inputs, rate);
         }
         let trusts = &self.values[self.values.len() - self.guesses..];
         for (index, sum) in self.sums.iter_mut().enumerate() {
@@ -179,12 +185,12 @@ impl Student {
                     by_total.0[i] += by_mean.0[i] * trust.0[i];
                 }
             }
-            sum.backward(simd, &by_total, rate);
+            sum.backward(&by_total, rate);
         }
     }
 
-    /// The network in integers.
-    pub(super) fn export(&self) -> Network<Free> {
+    /// The network in integers. If `padded`, every sum has as many taps as its budget.
+    pub(super) fn export(&self, padded: bool) -> Network<Free> {
         let centred = GIVEN + self.sums.len();
         let (hidden, output) = self.layers.split_at(self.layers.len() - 1);
         let pools = self.sums[self.guesses..].as_chunks::<2>().0;
@@ -193,9 +199,12 @@ impl Student {
                 .as_chunks::<2>()
                 .0
                 .iter()
-                .map(|pair| pair.each_ref().map(Sum::export_taps))
+                .map(|pair| pair.each_ref().map(|sum| sum.export_taps(padded)))
                 .collect(),
-            pools: pools.iter().map(|pair| pair.each_ref().map(Sum::export_pool)).collect(),
+            pools: pools
+                .iter()
+                .map(|pair| pair.each_ref().map(|sum| sum.export_pool(padded)))
+                .collect(),
             // The engine rounds hidden units down, and this offset makes it round to nearest.
             hidden: hidden.iter().flat_map(|layer| layer.export(centred, 32)).collect(),
             outputs: output[0].export(centred, 0),

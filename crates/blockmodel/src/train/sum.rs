@@ -1,13 +1,11 @@
 //! A pool or a guess while it is trained.
 
-use fearless_simd::prelude::*;
-
 use super::adam::Parameters;
-use super::columns::{self, BATCH, Column, exp2};
-use super::samples::{self, Batch};
+use super::columns::{self, Column, exp2};
+use super::samples::{self, Batch, Key, Place, Shelf};
 use crate::lanes::Constant;
 use crate::network::{Pool, TAP_RUN, Tap, TapRun};
-use crate::registers::Row;
+use crate::registers::{Row, slopes};
 
 /// How the weights follow from the parameters.
 #[derive(Debug, Clone)]
@@ -23,7 +21,7 @@ enum Kind {
 #[derive(Debug, Clone)]
 pub(super) struct Sum {
     kind: Kind,
-    registers: Vec<usize>,
+    registers: Vec<(Place, Key)>,
     parameters: Parameters,
     /// The taps that it had at first, and those that it is to have in the end.
     first_count: usize,
@@ -34,27 +32,40 @@ pub(super) struct Sum {
 
 impl Sum {
     /// From registers and starting weights.
-    pub(super) fn pool(taps: &[(usize, f32)], budget: usize) -> Self {
+    pub(super) fn pool(shelf: &Shelf, taps: &[(Place, f32)], budget: usize) -> Self {
         let logs = taps.iter().map(|tap| tap.1).chain([0.05]).map(|weight| (weight.log2(), 8.0));
-        Self::new(Kind::Pool, taps.iter().map(|tap| tap.0).collect(), Parameters::new(logs), budget)
+        Self::new(
+            shelf,
+            Kind::Pool,
+            taps.iter().map(|tap| tap.0).collect(),
+            Parameters::new(logs),
+            budget,
+        )
     }
 
     pub(super) fn guess(
-        registers: Vec<usize>,
+        shelf: &Shelf,
+        registers: Vec<Place>,
         start: Vec<f32>,
         basis: Vec<Vec<f32>>,
         budget: usize,
     ) -> Self {
         let parameters = Parameters::new(vec![(0.0, 0.8); registers.len()]);
-        Self::new(Kind::Guess { start, basis }, registers, parameters, budget)
+        Self::new(shelf, Kind::Guess { start, basis }, registers, parameters, budget)
     }
 
-    fn new(kind: Kind, registers: Vec<usize>, parameters: Parameters, budget: usize) -> Self {
+    fn new(
+        shelf: &Shelf,
+        kind: Kind,
+        registers: Vec<Place>,
+        parameters: Parameters,
+        budget: usize,
+    ) -> Self {
         let terms = vec![Column::ZERO; parameters.values.len()];
         Self {
             kind,
             first_count: registers.len(),
-            registers,
+            registers: registers.into_iter().map(|place| (place, shelf.key(place))).collect(),
             parameters,
             budget,
             terms,
@@ -77,28 +88,23 @@ impl Sum {
 
     /// Computes `total`.
     #[inline(always)]
-    pub(super) fn forward<S: Simd>(&mut self, simd: S, batch: &Batch<'_>, unit: &Column) {
-        for (term, &register) in self.terms.iter_mut().zip(&self.registers) {
-            samples::load(batch, term, |sample| sample.registers[register]);
+    pub(super) fn forward(&mut self, batch: &Batch<'_>, unit: &Column) {
+        for (term, &(_, key)) in self.terms.iter_mut().zip(&self.registers) {
+            samples::load(batch, term, |sample| sample.get(key));
         }
         let mut total = [Column::ZERO];
         if let Some(floor) = self.terms.get_mut(self.registers.len()) {
-            (*floor, total) = (*unit, [Column([1.0; BATCH])]);
+            (*floor, total) = (*unit, [Column::splat(1.0)]);
         }
-        columns::add_products::<S, 1>(simd, |_, tap| self.weight(tap), &self.terms, &mut total);
+        columns::add_products(|_, tap| self.weight(tap), &self.terms, &mut total);
         [self.total] = total;
     }
 
     /// Moves the weights, given the derivative of the cost by `total`.
     #[inline(always)]
-    pub(super) fn backward<S: Simd>(&mut self, simd: S, by_total: &Column, rate: f32) {
+    pub(super) fn backward(&mut self, by_total: &Column, rate: f32) {
         let mut by_weights = vec![0.0; self.terms.len()];
-        columns::dot_products::<S, 1>(
-            simd,
-            &self.terms,
-            std::slice::from_ref(by_total),
-            &mut by_weights,
-        );
+        columns::dot_products::<1>(&self.terms, std::slice::from_ref(by_total), &mut by_weights);
         let Parameters { values, gradients, .. } = &mut self.parameters;
         for (i, gradient) in gradients.iter_mut().enumerate() {
             *gradient = match &self.kind {
@@ -133,18 +139,21 @@ impl Sum {
         Constant::new((self.weight(tap) * 32768.0).round().clamp(-32767.0, 32767.0) as i16)
     }
 
-    /// The taps in integers, filled up to the budget with taps of weight zero.
-    pub(super) fn export_taps(&self) -> Vec<TapRun> {
-        let tap = |i| Tap::new(self.registers[i], self.fraction(i));
-        let mut taps: Vec<Tap> = (0..self.registers.len()).map(tap).collect();
-        taps.resize(
-            self.budget.next_multiple_of(TAP_RUN),
-            Tap::new(Row::Above.at(0), Constant::new(0)),
-        );
+    pub(super) fn places(&self) -> impl Iterator<Item = Place> {
+        self.registers.iter().map(|register| register.0)
+    }
+
+    /// The taps in integers. If `padded`, taps of weight zero fill them up to the budget.
+    pub(super) fn export_taps(&self, padded: bool) -> Vec<TapRun> {
+        let tap = |(i, (row, at)): (usize, Place)| Tap::new(row.at(at), self.fraction(i));
+        let mut taps: Vec<Tap> = self.places().enumerate().map(tap).collect();
+        let count = if padded { self.budget } else { taps.len() };
+        let nothing = Tap::new(Row::Slopes.at(slopes::ZERO), Constant::new(0));
+        taps.resize(count.next_multiple_of(TAP_RUN), nothing);
         taps.as_chunks().0.to_vec()
     }
 
-    pub(super) fn export_pool(&self) -> Pool<Vec<TapRun>> {
-        Pool { floor: self.fraction(self.registers.len()), taps: self.export_taps() }
+    pub(super) fn export_pool(&self, padded: bool) -> Pool<Vec<TapRun>> {
+        Pool { floor: self.fraction(self.registers.len()), taps: self.export_taps(padded) }
     }
 }

@@ -7,21 +7,20 @@ use std::sync::Mutex;
 use bincode::{Decode, Encode};
 use fastrand::Rng;
 
-use super::TooFewSamples;
 use super::class::Progress;
 use super::plan::Plan;
+use super::prior::Tally;
 use super::records::{Kind, Reader, ResumeError, Writer, fingerprint, fresh};
 use super::samples::Samples;
-use crate::Model;
-use crate::context::CLASSES;
+use super::{Files, TooFewSamples};
 use crate::diagonals::DIAGONALS;
+use crate::weights::CLASSES;
 
 const KIND: Kind = b"jpak checkpoint ";
 
 /// One model's training, on the samples that it borrows.
 #[derive(Debug)]
 pub struct Training<'a> {
-    model: Model,
     samples: &'a mut Samples,
     checkpoint: Checkpoint,
 }
@@ -48,21 +47,17 @@ impl<'a> Training<'a> {
     ///
     /// # Errors
     /// [`TooFewSamples`] if no picture had three components.
-    pub fn new(
-        model: Model,
-        samples: &'a mut Samples,
-        steps: usize,
-        seed: u64,
-    ) -> Result<Self, TooFewSamples> {
+    pub fn new(samples: &'a mut Samples, steps: usize, seed: u64) -> Result<Self, TooFewSamples> {
         if samples.classes.iter().any(Vec::is_empty) {
             return Err(TooFewSamples);
         }
+        let model = samples.model;
         let plans = (0..CLASSES * DIAGONALS).map(|i| Plan::of(model, i / DIAGONALS, i % DIAGONALS));
         let plans = plans.fold(0, |hash, plan| fingerprint(hash, format!("{plan:?}")));
         let task = Task { plans, samples: samples.fingerprint(), steps, seed };
         let mut random = Rng::with_seed(seed);
         let classes = [(); CLASSES].map(|()| Progress::new(&random.fork()));
-        Ok(Self { model, samples, checkpoint: Checkpoint { task, classes } })
+        Ok(Self { samples, checkpoint: Checkpoint { task, classes } })
     }
 
     /// Goes on from what [`Checkpoint::write`] gave, and returns that checkpoint.
@@ -85,16 +80,16 @@ impl<'a> Training<'a> {
         Ok(&self.checkpoint)
     }
 
-    /// Trains the networks that are left, each class on a thread of its own, and gives the contents
-    /// of the weights file. `save` is called after each network, by one thread at a time.
+    /// Trains the networks that are left, each class on a thread of its own, and gives the
+    /// model's files. `save` is called after each network, by one thread at a time.
     ///
     /// # Errors
     /// The first from `save`, which stops the training.
     pub fn run<E: Send>(
         self,
         save: impl FnMut(&Checkpoint) -> Result<(), E> + Send,
-    ) -> Result<Vec<u8>, E> {
-        let Self { model, samples, checkpoint } = self;
+    ) -> Result<Files, E> {
+        let (model, Self { samples, checkpoint }) = (self.samples.model, self);
         let (steps, classes) = (checkpoint.task.steps, checkpoint.classes.clone());
         let shared = Mutex::new((checkpoint, save, Ok(())));
         let report = |class: usize, progress: &Progress| {
@@ -107,17 +102,20 @@ impl<'a> Training<'a> {
             }
             if outcome.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
         };
-        std::thread::scope(|scope| {
+        let tally = std::thread::scope(|scope| {
             let all = classes.into_iter().zip(&mut samples.classes).enumerate();
-            for (class, (mut progress, samples)) in all {
-                let plan = move |diagonal| Plan::of(model, class, diagonal);
+            let threads = Vec::from_iter(all.map(|(class, (mut progress, samples))| {
                 scope.spawn(move || {
-                    progress.advance(plan, class, samples, steps, |it| report(class, it));
-                });
-            }
+                    progress.advance((model, class), samples, steps, |it| report(class, it))
+                })
+            }));
+            let tallies =
+                threads.into_iter().map(|thread| thread.join().expect("it did not panic"));
+            tallies.fold(Tally::default(), Tally::join)
         });
         let (checkpoint, _, outcome) = shared.into_inner().expect("no thread panicked");
-        outcome.map(|()| checkpoint.classes.iter().flat_map(Progress::bytes).collect())
+        let networks = checkpoint.classes.iter().flat_map(Progress::bytes).collect();
+        outcome.map(|()| Files { networks, prior: tally.prior() })
     }
 }
 

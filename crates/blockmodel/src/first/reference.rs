@@ -8,11 +8,11 @@ use std::ops::Range;
 use fearless_simd::prelude::*;
 use jpak_jpeg_core::Component;
 
+use crate::first::neighbours::{Baseline, Borders, Relay};
+use crate::group::Group;
 use crate::guide::View;
 use crate::lanes::{Arithmetic, LANES, Lanes, Vector};
-use crate::neighbours::{Baseline, Borders, Relay};
 use crate::registers::{Registers, Row};
-use crate::wavefront::Group;
 
 /// The estimate starts as if this much of the reference had shown no correlation.
 const DOUBT: i16 = 64;

@@ -6,13 +6,14 @@ use jpak_entropy::binary::Coder;
 use jpak_jpeg_core::{Coefficients, QuantTable};
 use jpak_machine::{dispatch, outlined};
 
-use crate::context::{Context, class};
+use crate::Error;
 use crate::direction::{Direction, Reader, Writer};
+use crate::first::context::Context;
+use crate::first::lattice;
+use crate::first::walk::{RUN_GROUPS, Walk};
 use crate::lanes::LANES;
 use crate::repeats::{self, Repeats};
-use crate::walk::{RUN_GROUPS, Walk};
-use crate::weights::Weights;
-use crate::{Error, lattice};
+use crate::weights::{Engine, Weights, class};
 
 /// The ways to code a picture that is not a plain photograph.
 #[derive(Debug, Clone, Copy, Default)]
@@ -70,7 +71,7 @@ fn encode_with<S: Simd>(
     let written = components.iter().enumerate().try_for_each(|(index, component)| {
         let networks = &weights.classes[class(index)];
         let context = Context::new(component, &components[..index], networks.rows);
-        let repeats = tools.repeats.then(|| Repeats::find(&component.plane));
+        let repeats = tools.repeats.then(|| Repeats::find(&component.plane, Engine::First));
         outlined!(simd, walk.plane(simd, networks, context, repeats, &component.plane))
     });
     written.and_then(|()| walk.end_run()).expect("only reading can fail");
@@ -82,7 +83,7 @@ fn encode_with<S: Simd>(
             Some(&component.plane),
         );
     }
-    walk.direction.finish()
+    walk.direction.finish(Vec::new())
 }
 
 pub(crate) fn decode(

@@ -2,9 +2,9 @@
 
 use fearless_simd::prelude::*;
 
+use crate::group::Group;
 use crate::lanes::{Arithmetic, LANES, Lanes, Vector};
 use crate::registers::{Registers, Row, Step};
-use crate::wavefront::Group;
 
 /// Hands `N` values on from each block to the block on its right and the block below it.
 ///

@@ -5,24 +5,16 @@ use jpak_jpeg_core::Component;
 use jpak_machine::outlined;
 
 use crate::diagonals;
+use crate::first::neighbours::Neighbours;
+use crate::first::reference::Reference;
+use crate::group::Group;
 use crate::lanes::{Lanes, Vector};
-use crate::neighbours::Neighbours;
 use crate::network::Scratch;
-use crate::recycled::{Recycled, recycled};
-use crate::reference::Reference;
+use crate::recycled::Recycled;
 use crate::registers::{Registers, Row, RowSet, Step, Steps};
-use crate::wavefront::Group;
-
-/// A model has networks for the first component, the second, and any later one.
-pub(crate) const CLASSES: usize = 3;
 
 /// Networks look a little past their own position. Registers further on are zero, to save time.
 const LOOKAHEAD: usize = 6;
-
-/// The class of the component at `index`.
-pub(crate) fn class(index: usize) -> usize {
-    index.min(CLASSES - 1)
-}
 
 /// Everything that is known about the group of blocks being coded.
 #[derive(Debug)]
@@ -49,7 +41,7 @@ impl<'a> Context<'a> {
             Some(Reference::new(source, component, sizes, predictions))
         };
         Self {
-            registers: recycled!(Registers).with(1, Registers::new),
+            registers: Registers::cleared(rows),
             steps: Step::table(&component.quant),
             rows,
             neighbours: Neighbours::new(component.plane.width()),
@@ -136,7 +128,7 @@ impl<'a> Context<'a> {
 
 /// Fills the registers that depend on the prediction for position `k`.
 #[inline(always)]
-pub(crate) fn review<S: Simd>(
+fn review<S: Simd>(
     simd: S,
     registers: &mut Registers,
     rows: RowSet,

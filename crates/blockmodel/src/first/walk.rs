@@ -3,18 +3,18 @@
 use jpak_machine::outlined;
 
 use crate::Error;
-use crate::blocks::Blocks;
-use crate::context::Context;
-use crate::diagonals::{self, LONGEST};
+use crate::diagonals::{self, LONGEST, Positions};
 use crate::direction::Direction;
+use crate::first::blocks::Blocks;
+use crate::first::context::Context;
+use crate::first::neighbours::Borders;
+use crate::first::stragglers::Extent;
+use crate::first::wavefront::Wavefront;
 use crate::lanes::{self, Lanes};
-use crate::neighbours::Borders;
 use crate::predictor::Predictor;
 use crate::repeats::Repeats;
-use crate::stragglers::Extent;
-use crate::tables::Tables;
-use crate::wavefront::Wavefront;
-use crate::weights::Networks;
+use crate::tables::{Pace, Tables};
+use crate::weights::{Engine, Networks};
 
 /// The groups in a run of the rANS coders. Each run costs 96 bytes, and the encoder holds one,
 /// which at this length stays in its cache.
@@ -43,13 +43,14 @@ impl<D: Direction> Walk<D> {
         mut blocks: impl Blocks,
     ) -> Result<(), Error> {
         if let Some(repeats) = &mut repeats {
-            repeats.code(self.direction.side())?;
+            repeats.code(self.direction.side(), Engine::First)?;
         }
         let mut wavefront = Wavefront::new(blocks.plane());
         let mut predictor = Predictor::new(networks);
         let (mut values, mut entries) = ([Lanes::ZERO; 64], [Lanes::ZERO; LONGEST]);
-        let mut extent = Extent::new(networks.effort.straggler_price);
-        self.tables.start_plane(networks.effort.learning_interval);
+        let mut extent = Extent::new(networks.effort.skipping);
+        let interval = networks.effort.learning_interval;
+        self.tables.start_plane(Pace { interval, prior_weight: 256, eager: 32, first_update: 8 });
         while let Some(group) = wavefront.advance(simd) {
             if self.groups_in_run == 0 {
                 self.direction.start_run();
@@ -68,15 +69,24 @@ impl<D: Direction> Walk<D> {
             values[0] = ((values[0].load(simd) - baseline) & mask).into();
             for diagonal in 0..extent.reach {
                 context.start_diagonal(simd, diagonal);
-                for wave in predictor.waves(diagonal) {
-                    let (first, values) = (wave.start, &mut values[wave.clone()]);
-                    let entries = &mut entries[..values.len()];
-                    let bins = predictor.predict(&context, diagonal, wave, border, mask);
+                for wave in predictor.waves(diagonal, Positions::ALL) {
+                    let (first, count) = (wave.first(), wave.len());
+                    let (values, entries) = (&mut values[first..][..count], &mut entries[..count]);
+                    let bins =
+                        predictor.predict(context.registers(), &context.steps, wave, border, mask);
                     self.direction.code(&self.tables, bins, &active, values, entries);
-                    predictor.learn(simd, &mut context, first, values);
+                    for (i, (values, scratch)) in values.iter().zip(predictor.scratch()).enumerate()
+                    {
+                        context.learn(first + i, values.load(simd));
+                        context.review(simd, first + i, scratch);
+                    }
                     if self.tables.is_learning() {
                         outlined!(simd, {
-                            predictor.adapt(&self.tables, first, entries);
+                            for (bias, entries) in
+                                predictor.biases().0[first..].iter_mut().zip(&*entries)
+                            {
+                                bias.learn_level(&self.tables, entries);
+                            }
                             self.tables.count(entries);
                         });
                     }

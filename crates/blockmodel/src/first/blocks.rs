@@ -5,9 +5,9 @@ use jpak_jpeg_core::{Block, Plane};
 use jpak_machine::outlined;
 
 use crate::diagonals;
+use crate::first::stragglers::Extent;
+use crate::group::Group;
 use crate::lanes::{self, LANES, Lanes};
-use crate::stragglers::Extent;
-use crate::wavefront::Group;
 
 /// The plane being coded: the encoder's source, or the decoder's destination.
 pub(crate) trait Blocks {
