@@ -94,7 +94,7 @@ mod tests {
             [0xdab5_dbcd, 0x752d_1044],
             [0x70b8_f4a3, 0x211c_1d79],
             [0x87fe_e61d, 0x4088_c962],
-            [0x87fe_e61d, 0x4088_c962],
+            [0xad4c_02ae, 0x4ebe_24e3],
         ];
         assert_eq!(hashes, expected);
     }
