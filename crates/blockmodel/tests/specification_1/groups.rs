@@ -28,7 +28,7 @@ struct Decoder<'a> {
 fn slabs(plane: &Plane) -> (usize, usize, usize) {
     let (w, h) = (plane.width(), plane.height());
     let all = (1..=32).map(|n| (n, w.div_ceil(n), (n * h).div_ceil(32) * w.div_ceil(n)));
-    all.min_by_key(|(n, _, g)| 32 * g + 3 * n * h).unwrap()
+    all.min_by_key(|(n, _, g)| 32 * g + 4 * n * h).unwrap()
 }
 
 pub(crate) fn decode(
