@@ -4,6 +4,7 @@
 mod bench;
 mod conformance;
 mod corpus;
+mod injuries;
 mod limits;
 mod oracle;
 mod study;
@@ -23,6 +24,8 @@ enum Command {
     Bench(bench::Args),
     /// Round-trip every JPEG in a folder with each method, and check the codec against others
     Conformance(conformance::Args),
+    /// Damage archives in many ways, and count what is repaired, salvaged and refused
+    Injuries(injuries::Args),
     /// Measure the command on huge, hostile and countless files
     Limits(limits::Args),
     /// Repeat the experiments of the papers on a folder of photos, as tables and plots
@@ -39,6 +42,7 @@ fn main() -> anyhow::Result<()> {
     match Command::parse() {
         Command::Bench(args) => bench::run(&args),
         Command::Conformance(args) => conformance::run(&args),
+        Command::Injuries(args) => injuries::run(&args),
         Command::Limits(args) => limits::run(&args),
         Command::Study(args) => study::run(&args),
         Command::TrainDict(args) => train_dict::run(&args),

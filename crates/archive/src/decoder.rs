@@ -1,23 +1,31 @@
 //! From an archive back to the file.
 
 use std::borrow::Cow;
-use std::io::{self, BufWriter, Read, Write};
+use std::hash::Hasher;
+use std::io::{self, BufWriter, Read, Seek, Write};
 use std::sync::Arc;
 
 use jpak_base::Limits;
 use jpak_jpeg_file::Transformed;
 use jpak_jpeg_file::pixels::Decoded;
-use jpak_stripes::{Cancel, Pipeline, Rebuild, Stage, Threads, check_stripe};
+use jpak_stripes::{Cancel, Damage, Pipeline, Rebuild, Stage, Threads};
 use tracing::info_span;
+use twox_hash::XxHash3_64;
 
-use crate::container::{Archive, Holding};
 use crate::dictionary::Unpacked;
-use crate::{Dictionary, Failure, FileKind, memory};
+use crate::format::{Holding, Part};
+use crate::reader::{Hashing, Restoring};
+use crate::walk::{Opened, Walk};
+use crate::{Dictionary, Failure, FileKind, Reader, Restored, Salvaged, Seekable, memory, salvage};
 
 /// The longest `Vec` there can be.
 const ADDRESSABLE: u64 = isize::MAX as u64;
 
 /// Restores archives. It is cheap to clone, and any number of threads can use one at once.
+///
+/// The methods that take an archive's bytes refuse one that is damaged in any way, but for
+/// [`repair`](Self::repair) and [`salvage`](Self::salvage). Those that take a reader mend what they
+/// can, and say so.
 #[derive(Debug, Clone, Default)]
 pub struct Decoder {
     limits: Limits,
@@ -78,7 +86,7 @@ impl Decoder {
         // The declared length is believed only as far as it is plausible.
         let capacity = parsed.original.length.min(8 * archive.len() as u64);
         let mut file = Vec::with_capacity(usize::try_from(capacity).unwrap_or(0));
-        self.restore(&parsed, &mut file)?;
+        self.restore_all(&parsed, &mut file)?;
         Ok(file)
     }
 
@@ -95,38 +103,101 @@ impl Decoder {
     }
 
     /// [`Self::decompress_to`] in two steps, which check the archive once between them. The first
-    /// gives the memory that the second takes: as [`Self::memory`], less the file.
+    /// gives the memory that the second takes: as [`Self::memory`], less the file. It gives `None`
+    /// for an archive that is refused at once.
     #[doc(hidden)]
+    #[expect(clippy::type_complexity, reason = "an alias cannot name a closure")]
     pub fn plan<'a>(
         &'a self,
         archive: &'a [u8],
-    ) -> (u64, impl FnOnce(&mut (dyn Write + Send)) -> Result<u64, Failure> + use<'a>) {
-        let parsed = self.open(archive);
-        let restoring = parsed.as_ref().ok().and_then(|parsed| {
-            Some(memory::to_restore(self, parsed).ok()?.saturating_sub(parsed.original.length))
-        });
+    ) -> Option<(u64, impl FnOnce(&mut (dyn Write + Send)) -> Result<u64, Failure> + use<'a>)> {
+        let parsed = self.open(archive).ok()?;
+        let restoring = memory::to_restore(self, &parsed.parts)
+            .unwrap_or(0)
+            .saturating_sub(parsed.original.length);
         let write = move |file: &mut (dyn Write + Send)| {
             let _span = info_span!("decompress", bytes = archive.len()).entered();
-            self.write(&parsed?, file)
+            self.write(&parsed, file)
         };
-        (restoring.unwrap_or(0).saturating_add(archive.len() as u64), write)
+        Some((restoring.saturating_add(archive.len() as u64), write))
     }
 
-    /// Reads an archive to its end, and goes on as [`Self::decompress_to`].
+    /// Restores an archive as it is read, in the memory that a [`Reader`] takes, and mends it on the way.
     ///
     /// # Errors
-    /// The same.
+    /// As [`Self::decompress_to`], where damage is beyond repair. Discard what was written.
     pub fn decompress_stream(
         &self,
         archive: impl Read,
         file: impl Write + Send,
-    ) -> Result<u64, Failure> {
-        let (mut bytes, longest) = (Vec::new(), self.limits.archive_bytes());
-        archive.take(longest.saturating_add(1)).read_to_end(&mut bytes)?;
-        if bytes.len() as u64 > longest {
-            return Err(Failure::TooLarge { limit: self.limits.bytes });
-        }
-        self.decompress_to(&bytes, file)
+    ) -> Result<Restored, Failure> {
+        let _span = info_span!("decompress").entered();
+        let mut file = BufWriter::with_capacity(1 << 16, file);
+        let restored = Restoring::new(self, Walk::of_stream(archive, &self.limits))
+            .wary()
+            .run(&mut file, &mut io::sink())?;
+        Ok(file.flush().map(|()| restored)?)
+    }
+
+    /// A [`Reader`] of the original.
+    pub fn reader<R: Read>(&self, archive: R) -> Reader<R> {
+        Reader::new(self, archive)
+    }
+
+    /// A [`Seekable`] original, of the archive that is all of `archive`. It reads a few headers.
+    ///
+    /// # Errors
+    /// As [`Self::decompress_stream`].
+    pub fn seekable<R: Read + Seek>(&self, archive: R) -> Result<Seekable<R>, Failure> {
+        Seekable::new(self.clone(), archive)
+    }
+
+    /// Gives the archive as it was written, once the original's checksum has proved it.
+    /// [`Restored::mended`] is `None` if nothing was wrong.
+    ///
+    /// Any archive outlasts one flipped bit in each of its records, the loss of its last checksum,
+    /// and bytes that are added. One of format 1 outlasts only the last two, and damage to its
+    /// preamble. More takes [`Recovery`](crate::Recovery) data.
+    ///
+    /// # Errors
+    /// As [`Self::decompress`], where damage is beyond repair.
+    pub fn repair(&self, archive: &[u8]) -> Result<(Vec<u8>, Restored), Failure> {
+        let _span = info_span!("repair", bytes = archive.len()).entered();
+        let mut copy = Vec::new();
+        let restored = Restoring::new(self, Walk::of_slice(archive, &self.limits))
+            .run(&mut io::sink(), &mut copy)?;
+        Ok((copy, restored))
+    }
+
+    /// As [`Self::repair`], from a stream to a stream.
+    ///
+    /// # Errors
+    /// The same, and [`Failure::Io`]. Discard what was written.
+    pub fn repair_stream(
+        &self,
+        archive: impl Read,
+        mut repaired: impl Write,
+    ) -> Result<Restored, Failure> {
+        let _span = info_span!("repair").entered();
+        let restored = Restoring::new(self, Walk::of_stream(archive, &self.limits))
+            .run(&mut io::sink(), &mut repaired)?;
+        Ok(repaired.flush().map(|()| restored)?)
+    }
+
+    /// Writes what is left of an archive that [`Self::repair`] cannot mend: a valid JPEG with each
+    /// stripe that is intact, its metadata, and what followed it. Gives `None`, and writes nothing,
+    /// if nothing is left.
+    ///
+    /// # Errors
+    /// Those of [`Self::decompress_to`] that are not damage.
+    pub fn salvage(
+        &self,
+        archive: &[u8],
+        mut file: impl Write,
+    ) -> Result<Option<Salvaged>, Failure> {
+        let _span = info_span!("salvage", bytes = archive.len()).entered();
+        let salvaged = salvage::salvage(self, archive, &mut file)?;
+        Ok(file.flush().map(|()| salvaged)?)
     }
 
     /// Restores an archive and compares it with `original` piece by piece, keeping no copy.
@@ -135,8 +206,17 @@ impl Decoder {
     /// As [`Self::decompress`], and [`Failure::Mismatch`].
     pub fn verify(&self, archive: &[u8], original: &[u8]) -> Result<(), Failure> {
         let _span = info_span!("verify", bytes = archive.len()).entered();
+        let opened = self.open(archive)?;
+        self.compare(&opened.parts, original)?;
+        let is_right = opened.parts.len() == 1 && opened.parts[0].original == opened.original;
+        (is_right || opened.original == jpak_stripes::Original::of(original))
+            .then_some(())
+            .ok_or(Damage::OtherBytes.into())
+    }
+
+    pub(crate) fn compare(&self, parts: &[Part], original: &[u8]) -> Result<(), Failure> {
         let mut unmatched = Comparison(original);
-        match self.restore(&self.open(archive)?, &mut unmatched) {
+        match parts.iter().try_for_each(|part| self.rebuild(part, part.shares, &mut unmatched)) {
             Ok(()) if unmatched.0.is_empty() => Ok(()),
             Ok(()) | Err(Failure::Io(_)) => Err(Failure::Mismatch),
             Err(failure) => Err(failure),
@@ -168,7 +248,8 @@ impl Decoder {
     /// It errs as [`Encoder::memory`](crate::Encoder::memory) does. An archive that will be refused
     /// costs only itself.
     pub fn memory(&self, archive: &[u8]) -> u64 {
-        let restoring = self.open(archive).and_then(|parsed| memory::to_restore(self, &parsed));
+        let restoring =
+            self.open(archive).and_then(|parsed| memory::to_restore(self, &parsed.parts));
         restoring.unwrap_or(0).saturating_add(archive.len() as u64)
     }
 
@@ -180,33 +261,66 @@ impl Decoder {
         })
     }
 
-    fn open<'a>(&self, archive: &'a [u8]) -> Result<Archive<'a>, Failure> {
-        let archive = Archive::parse(archive)?;
-        Failure::unless_within(archive.original.length, &self.limits)?;
-        Ok(archive)
+    fn open<'a>(&self, archive: &'a [u8]) -> Result<Opened<'a>, Failure> {
+        let opened = Opened::new(archive, &self.limits)?;
+        Failure::unless_within(opened.original.length, self.limits.bytes)?;
+        Ok(opened)
     }
 
-    fn write(&self, archive: &Archive, file: impl Write + Send) -> Result<u64, Failure> {
+    fn write(&self, archive: &Opened, file: impl Write + Send) -> Result<u64, Failure> {
         let mut file = BufWriter::with_capacity(1 << 16, file);
-        self.restore(archive, &mut file)?;
+        self.restore_all(archive, &mut file)?;
         file.flush()?;
         Ok(archive.original.length)
     }
 
-    fn restore(&self, archive: &Archive, file: &mut (dyn Write + Send)) -> Result<(), Failure> {
-        let Archive { original, stripes, literals, .. } = archive;
+    fn restore_all(&self, archive: &Opened, file: &mut (dyn Write + Send)) -> Result<(), Failure> {
+        if let [only] = &archive.parts[..]
+            && only.original == archive.original
+        {
+            return self.restore(only, file);
+        }
+        let hasher = &mut XxHash3_64::new();
+        archive
+            .parts
+            .iter()
+            .try_for_each(|part| self.restore(part, &mut Hashing { file, hasher }))?;
+        (hasher.finish() == archive.original.checksum)
+            .then_some(())
+            .ok_or(Damage::OtherBytes.into())
+    }
+
+    /// Writes one part's stretch of the original, and holds it to that part's checksum.
+    pub(crate) fn restore(
+        &self,
+        part: &Part,
+        file: &mut (dyn Write + Send),
+    ) -> Result<(), Failure> {
+        self.rebuild(part, None, file)
+    }
+
+    /// Verifying also checks the `shares`, on which only the reading of ranges relies.
+    fn rebuild(
+        &self,
+        part: &Part,
+        shares: Option<&[u8]>,
+        file: &mut (dyn Write + Send),
+    ) -> Result<(), Failure> {
+        let Part { original, stripes, literals, .. } = part;
         self.pipeline.check()?;
-        let Holding::Modelled(model) = archive.holding else {
+        let Holding::Modelled(model) = part.holding else {
             return Ok(original.check(file, &self.pipeline.cancel, |file| {
                 Ok(Stage::Literals.serial(|| literals.unpack_to(file, original.length))?)
             })?);
         };
-        let Unpacked { structure, literals, tables } = Unpacked::of(archive, &self.dictionaries)?;
-        let rebuild = Rebuild::new(&structure, &literals, stripes.len(), &self.limits)?;
-        for (blocks, stripe) in rebuild.block_counts().zip(stripes) {
-            check_stripe(blocks, stripe.bytes().len(), &self.limits)?;
-        }
-        let at_once = archive.stripes_at_once(rebuild.largest());
+        let Unpacked { structure, literals, tables } = Unpacked::of(part, &self.dictionaries)?;
+        let rebuild =
+            Rebuild::new(&structure, &literals, stripes.len(), &self.limits)?.checking(shares);
+        stripes
+            .iter()
+            .enumerate()
+            .try_for_each(|(index, &stripe)| rebuild.check_stripe(index, stripe))?;
+        let at_once = part.stripes_at_once(rebuild.largest());
         let fill = |index: usize, planes: &mut _| model.decode(stripes[index], tables, planes);
         Ok(rebuild.write(&self.pipeline, at_once, fill, *original, file)?)
     }

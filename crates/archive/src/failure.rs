@@ -1,6 +1,6 @@
 use std::io;
 
-use jpak_base::{Code, DictionaryId, Error, Limit, Limits};
+use jpak_base::{Code, DictionaryId, Error, Limit};
 use jpak_stripes::{Damage, Unknown};
 
 /// Why an [`Encoder`](crate::Encoder) or a [`Decoder`](crate::Decoder) gave no result.
@@ -37,14 +37,14 @@ pub enum Failure {
         /// The decoder's, if it has just one.
         given: Option<DictionaryId>,
     },
-    /// The original is longer than [`Limits::bytes`], or than the address space can hold.
+    /// The original is longer than [its limit](jpak_base::Limits::bytes), or than the address space can hold.
     #[error("{}", Error::TooLarge { limit: *limit })]
     #[non_exhaustive]
     TooLarge {
         /// The limit in force.
         limit: u64,
     },
-    /// A picture is beyond [`Limits::picture`], or a JPEG whose picture was wanted cannot be read.
+    /// A picture is beyond [the limits](jpak_base::Limits::picture), or a JPEG whose picture was wanted cannot be read.
     #[error("{}", Error::jpeg(.0))]
     Jpeg(jpak_jpeg_file::Error),
     /// The archive restores, but to other bytes than those it was compared with.
@@ -55,7 +55,7 @@ pub enum Failure {
     Cancelled,
     /// The caller's reader or writer failed.
     #[error("reading or writing failed")]
-    Io(#[from] io::Error),
+    Io(#[source] io::Error),
 }
 
 impl Failure {
@@ -88,8 +88,31 @@ impl Failure {
         Self::Damaged(Damage::Malformed(rule))
     }
 
-    pub(crate) fn unless_within(length: u64, limits: &Limits) -> Result<(), Self> {
-        if length > limits.bytes { Err(Self::TooLarge { limit: limits.bytes }) } else { Ok(()) }
+    pub(crate) fn unless_within(length: u64, limit: u64) -> Result<(), Self> {
+        if length > limit { Err(Self::TooLarge { limit }) } else { Ok(()) }
+    }
+
+    /// Whether damage could be the cause, so that [`Decoder::repair`](crate::Decoder::repair) is
+    /// worth a try. An archive whose start is destroyed seems to be none.
+    pub fn may_be_damage(&self) -> bool {
+        matches!(self, Self::NotAnArchive | Self::Cut { .. } | Self::Damaged(_))
+    }
+}
+
+impl From<Failure> for io::Error {
+    fn from(failure: Failure) -> Self {
+        match failure {
+            Failure::Io(cause) => cause,
+            other if other.may_be_damage() => Self::new(io::ErrorKind::InvalidData, other),
+            other => Self::other(other),
+        }
+    }
+}
+
+/// One that holds a `Failure` gives that back.
+impl From<io::Error> for Failure {
+    fn from(error: io::Error) -> Self {
+        error.downcast().unwrap_or_else(Self::Io)
     }
 }
 

@@ -1,14 +1,19 @@
 //! Describing files without restoring them.
 
 use std::fmt;
+use std::hash::Hasher;
+use std::io::{self, Read};
 
-use jpak_base::{DictionaryId, Error};
+use jpak_base::{DictionaryId, Error, Limits};
 use jpak_blockdict::thesis::{Masks, Statistics};
 use jpak_stripes::section::Stripe;
-use jpak_stripes::{Method, Original};
+use jpak_stripes::{Damage, Method, Original};
+use twox_hash::XxHash3_64;
 
-use crate::container::{self, Archive, Holding};
-use crate::{Coding, Failure, dictionary};
+use crate::format::{Holding, Part, envelope};
+use crate::reader::Hashing;
+use crate::walk::{Summary, Walk};
+use crate::{Coding, Failure, Reason, dictionary};
 
 /// The kinds of file that this library reads.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -32,7 +37,7 @@ impl FileKind {
         } else if dictionary::is_dictionary(start) {
             Some(Self::Dictionary)
         } else {
-            container::is_archive(start).then_some(Self::Archive)
+            envelope::is_archive(start).then_some(Self::Archive)
         }
     }
 }
@@ -72,6 +77,12 @@ pub struct ArchiveInfo {
     pub thesis: Option<ThesisInfo>,
     /// The dictionary that it cannot be restored without, if any.
     pub dictionary: Option<DictionaryId>,
+    /// The version of its format.
+    pub format: u8,
+    /// Its own length.
+    pub archive_bytes: u64,
+    /// The bytes that its recovery data takes.
+    pub recovery_bytes: u64,
 }
 
 /// The workings of [`Method::Thesis`], summed over a file's pictures.
@@ -100,39 +111,74 @@ pub struct ThesisInfo {
 }
 
 impl ArchiveInfo {
-    /// Checks an archive against its own checksum, and describes it.
+    /// Checks an archive against its own checksums, and describes it.
     ///
     /// # Errors
     /// [`Error::NotAnArchive`], [`Error::Cut`], [`Error::Damaged`] or [`Error::Newer`].
     pub fn read(archive: &[u8]) -> Result<Self, Error> {
-        let archive = Archive::parse(archive)?;
+        Ok(Self::of(Walk::of_slice(archive, &unlimited()))?)
+    }
+
+    /// As [`Self::read`], as the archive is read. It holds one picture's part of it at a time.
+    ///
+    /// # Errors
+    /// The same causes, [`Failure::TooLarge`] beyond the `limits`, and [`Failure::Io`].
+    pub fn read_stream(archive: impl Read, limits: &Limits) -> Result<Self, Failure> {
+        Self::of(Walk::of_stream(archive, limits))
+    }
+
+    fn of(mut walk: Walk<'_, impl Read>) -> Result<Self, Failure> {
         let mut info = Self {
-            coding: archive.holding.coding(),
-            model: match archive.holding {
-                Holding::Modelled(model) => Some(model.number()),
-                Holding::Stored(_) => None,
-            },
-            original_bytes: archive.original.length,
-            original_checksum: archive.original.checksum,
-            stripes: archive.stripes.len(),
+            coding: Coding::Stored(Reason::Other),
+            model: None,
+            original_bytes: 0,
+            original_checksum: 0,
+            stripes: 0,
             picture_bytes: 0,
-            structure_bytes: archive.structure.len() as u64,
-            literal_bytes: archive.literals.packed_length() as u64,
+            structure_bytes: 0,
+            literal_bytes: 0,
             thesis: None,
-            dictionary: archive.dictionary.map(|usage| usage.id),
+            dictionary: None,
+            format: 0,
+            archive_bytes: 0,
+            recovery_bytes: 0,
         };
-        for stripe in archive.stripes {
-            let bytes = stripe.bytes();
-            info.picture_bytes += bytes.len() as u64;
-            if let (Coding::Modelled(Method::Thesis), Stripe::Coefficients(_)) =
-                (info.coding, stripe)
+        while let Some(found) = walk.next(&mut io::sink())? {
+            info.add(&walk.part(&found)?)?;
+        }
+        let Summary { version, original, bytes, recovery_bytes, .. } = walk.summary;
+        let Original { length, checksum } = original.ok_or(Damage::OtherBytes)?;
+        Ok(Self {
+            original_bytes: length,
+            original_checksum: checksum,
+            format: version,
+            archive_bytes: bytes,
+            recovery_bytes,
+            ..info
+        })
+    }
+
+    fn add(&mut self, part: &Part<'_>) -> Result<(), Damage> {
+        match part.holding {
+            Holding::Modelled(model) if self.model.is_none() => {
+                (self.coding, self.model) = (part.holding.coding(), Some(model.number()));
+            }
+            Holding::Stored(_) if part.offset == 0 => self.coding = part.holding.coding(),
+            _ => {}
+        }
+        self.stripes += part.stripes.len();
+        self.structure_bytes += part.structure.len() as u64;
+        self.literal_bytes += part.literals.packed_length() as u64;
+        self.dictionary = self.dictionary.or(part.dictionary.map(|usage| usage.id));
+        for stripe in &part.stripes {
+            self.picture_bytes += stripe.bytes().len() as u64;
+            if let (Coding::Modelled(Method::Thesis), Stripe::Coefficients(bytes)) =
+                (part.holding.coding(), stripe)
             {
-                let statistics =
-                    Statistics::read(bytes).map_err(|it| Failure::Damaged(it.into()))?;
-                info.thesis = Some(ThesisInfo::sum(info.thesis, statistics));
+                self.thesis = Some(ThesisInfo::sum(self.thesis.take(), Statistics::read(bytes)?));
             }
         }
-        Ok(info)
+        Ok(())
     }
 
     /// Whether `file` has the length and checksum of the archive's original.
@@ -140,6 +186,24 @@ impl ArchiveInfo {
         Original::of(file)
             == Original { length: self.original_bytes, checksum: self.original_checksum }
     }
+
+    /// As [`Self::is_archive_of`], for a file that is read.
+    ///
+    /// # Errors
+    /// Those of `file`.
+    pub fn is_archive_of_stream(&self, file: impl Read) -> io::Result<bool> {
+        let (hasher, mut file) =
+            (&mut XxHash3_64::new(), file.take(self.original_bytes.saturating_add(1)));
+        let length = io::copy(&mut file, &mut Hashing { file: &mut io::sink(), hasher })?;
+        Ok((length, hasher.finish()) == (self.original_bytes, self.original_checksum))
+    }
+}
+
+/// Describing an archive that is in memory anyway costs nothing that its headers could inflate.
+fn unlimited() -> Limits {
+    let mut limits = Limits::default();
+    limits.bytes = u64::MAX;
+    limits
 }
 
 impl ThesisInfo {

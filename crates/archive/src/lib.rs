@@ -1,6 +1,9 @@
 //! The jpak archive. An [`Encoder`] makes one, a [`Decoder`] restores the exact bytes, and
 //! [`ArchiveInfo`] describes it. A [`Dictionary`] holds what a collection's archives share.
 //!
+//! A [`Writer`], a [`Reader`] and a [`Seekable`] work on streams and ranges. [`Recovery`] data lets
+//! [`Decoder::repair`] mend an archive, and beyond that there is [`Decoder::salvage`].
+//!
 //! ```
 //! use jpak_archive::{Decoder, Encoder};
 //!
@@ -11,16 +14,23 @@
 //! ```
 
 mod coding;
-mod container;
+mod cutting;
 mod decoder;
 mod dictionary;
 mod encoder;
 mod failure;
+mod format;
 mod inspect;
 mod memory;
 mod modelling;
 mod options;
 mod policy;
+mod reader;
+mod recovery;
+mod salvage;
+mod seekable;
+mod walk;
+mod writer;
 
 pub use coding::{Coding, Reason};
 pub use decoder::Decoder;
@@ -29,3 +39,9 @@ pub use encoder::{Compressed, Encoder};
 pub use failure::Failure;
 pub use inspect::{ArchiveInfo, FileKind, ThesisInfo};
 pub use options::Options;
+pub use reader::{Reader, Restored};
+pub use recovery::Recovery;
+pub use salvage::Salvaged;
+pub use seekable::Seekable;
+pub use walk::Mended;
+pub use writer::{Writer, Written};

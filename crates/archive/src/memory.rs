@@ -6,9 +6,9 @@ use jpak_jpeg_file::exact::Splitter;
 use jpak_stripes::literals::Packed;
 use jpak_stripes::{Method, Model, Rebuild, Threads, threads_for};
 
-use crate::container::{Archive, Holding};
 use crate::dictionary::Unpacked;
-use crate::{Decoder, Encoder, Failure, Options};
+use crate::format::{Holding, Part};
+use crate::{Decoder, Encoder, Failure, Options, Recovery};
 
 /// A stripe and its coder's scratch take about this much for each block.
 const BLOCK_BYTES: u64 = 2 * size_of::<Block>() as u64;
@@ -18,41 +18,48 @@ const ORDINARY_STRIPE: u64 = 16 << 20;
 const ORDINARY_LITERALS: u64 = 16 << 20;
 
 pub(crate) fn to_compress(encoder: &Encoder, file: &[u8]) -> u64 {
-    let Options { method, dictionary, limits, .. } = encoder.options();
+    let Options { method, dictionary, limits, recovery, .. } = encoder.options();
     let splitter = Splitter::new(file, Model::of(*method).cut(), &limits.picture);
     let blocks = splitter.map_or(0, |splitter| splitter.largest_stripe());
     // The file, the archive, and what verification holds back: literals and later scans.
     // A dictionary makes a second archive from the first.
-    let copies = if dictionary.is_some() { 5 } else { 3 };
+    let copies = if dictionary.is_some() { 5 } else { 3 } + u64::from(*recovery != Recovery::NONE);
     copies * file.len() as u64 + stripes(blocks, limits, &encoder.pipeline.threads)
 }
 
 /// Beyond the archive itself.
-pub(crate) fn to_restore(decoder: &Decoder, archive: &Archive) -> Result<u64, Failure> {
+pub(crate) fn to_restore(decoder: &Decoder, parts: &[Part]) -> Result<u64, Failure> {
+    let file = parts.iter().map(|part| part.original.length).sum::<u64>();
+    let most =
+        parts.iter().try_fold(0, |most, part| for_part(decoder, part).map(|it| it.max(most)))?;
+    Ok(file.saturating_add(most))
+}
+
+fn for_part(decoder: &Decoder, part: &Part) -> Result<u64, Failure> {
     let limits = decoder.limits();
-    let picture = match archive.holding {
+    let picture = match part.holding {
         Holding::Stored(_) => 0,
-        Holding::Modelled(model) if archive.literals.inflated_length()? > ORDINARY_LITERALS => {
+        Holding::Modelled(model) if part.literals.inflated_length()? > ORDINARY_LITERALS => {
             match model.method() {
                 Method::Thesis => limits.picture.memory,
                 _ => ORDINARY_STRIPE,
             }
         }
         _ => {
-            let recipe = Unpacked::of(archive, decoder.dictionaries())?;
-            let count = archive.stripes.len();
+            let recipe = Unpacked::of(part, decoder.dictionaries())?;
+            let count = part.stripes.len();
             let rebuild = Rebuild::new(&recipe.structure, &recipe.literals, count, limits)?;
             stripes(rebuild.largest(), limits, &decoder.pipeline.threads)
         }
     };
-    // The file, and what is held back on the way: unpacked literals, and later scans.
-    let length = archive.original.length;
-    let held = match (archive.holding, archive.literals) {
+    // What is held back on the way: unpacked literals, and later scans.
+    let length = part.original.length;
+    let held = match (part.holding, part.literals) {
         (Holding::Stored(_), _) => 0,
         (_, Packed::Raw(literals)) => length.saturating_sub(literals.len() as u64),
         _ => length,
     };
-    Ok(length.saturating_add(held).saturating_add(picture))
+    Ok(held.saturating_add(picture))
 }
 
 /// For stripes of up to this many blocks. Ordinary ones count once, however many threads help.

@@ -1,11 +1,11 @@
-//! Taking a JPEG apart, and coding its stripes and its recipe into an archive.
+//! Taking a JPEG apart, and coding its stripes and its recipe into a part.
 
 use jpak_jpeg_file::Planes;
 use jpak_jpeg_file::exact::{Next, Recipe, Scouts, Splitter};
-use jpak_stripes::{Error, Method, Model, Original, Stage, check_stripe, literals, threads_for};
+use jpak_stripes::{Error, Method, Model, Stage, check_stripe, literals, threads_for};
 
-use crate::container::{Holding, STRUCTURE, Writer};
-use crate::{Encoder, Options};
+use crate::format::{Builder, Built, Holding, section_kind};
+use crate::policy::Policy;
 
 /// The bytes of a scan that a thread scouts at a time.
 const STRETCH: usize = 32 << 10;
@@ -21,30 +21,23 @@ enum Coded<'a> {
     Recipe { recipe: Recipe<'a>, literals: Option<Vec<u8>> },
 }
 
-/// The modelled archive of `file`, with no dictionary and not yet verified.
-pub(crate) fn model(encoder: &Encoder, file: &[u8], original: Original) -> Result<Vec<u8>, Error> {
-    let Options { method, limits, .. } = encoder.options();
-    let model = Model::of(*method);
-    let split = || Stage::ReadScans.serial(|| Splitter::new(file, model.cut(), &limits.picture));
-    let (archive, has_noise) = code(encoder, model, split()?, original)?;
+/// The modelled part for the file of a `job`, with no dictionary and not yet verified.
+pub(crate) fn model(job: &Policy<'_>, splitter: Splitter<'_>) -> Result<Built, Error> {
+    let (part, has_noise) = code(job, splitter)?;
     if !has_noise {
-        return Ok(archive);
+        return Ok(part);
     }
-    match code(encoder, model, split()?.wary(), original) {
-        Ok((wary, _)) if wary.len() < archive.len() => Ok(wary),
+    match code(job, job.encoder.split(job.file)?.wary()) {
+        Ok((wary, _)) if wary.records.len() < part.records.len() => Ok(wary),
         Err(Error::Cancelled) => Err(Error::Cancelled),
-        _ => Ok(archive),
+        _ => Ok(part),
     }
 }
 
-/// Gives the archive, and [`Recipe::has_noise`].
-fn code(
-    encoder: &Encoder,
-    model: Model,
-    splitter: Splitter<'_>,
-    original: Original,
-) -> Result<(Vec<u8>, bool), Error> {
-    let (options, mut has_noise) = (encoder.options(), false);
+/// Gives the part, and [`Recipe::has_noise`].
+fn code(job: &Policy<'_>, splitter: Splitter<'_>) -> Result<(Built, bool), Error> {
+    let &Policy { encoder, original, offset, .. } = job;
+    let (options, model) = (encoder.options(), Model::of(encoder.options().method));
     let max_threads = threads_for(splitter.largest_stripe(), &options.limits);
     let least = threads_to_scout(model.method());
     let scouts = match max_threads >= least && encoder.pipeline.threads.count() >= least {
@@ -52,7 +45,7 @@ fn code(
         false => Scouts::default(),
     };
     let mut splitter = Some(splitter);
-    let mut writer = Writer::new(original, Holding::Modelled(model));
+    let mut builder = Builder::new(offset, original, Holding::Modelled(model));
 
     let scout = || {
         let scout = || Stage::ReadScans.parallel(|| scouts.scout());
@@ -82,19 +75,20 @@ fn code(
             Ok(Coded::Recipe { recipe, literals })
         }
     };
+    let mut last = None;
     let write = |coded| {
-        Stage::Join.serial(|| match coded {
-            Coded::Stripe { tag, bytes } => writer.section(tag, &[&bytes]),
-            Coded::Recipe { recipe, literals } => {
-                has_noise = recipe.has_noise();
-                writer.section(STRUCTURE, &[recipe.structure()]);
-                writer.literals(&recipe.literals().collect::<Vec<_>>(), literals.as_deref());
-            }
-        });
+        match coded {
+            Coded::Stripe { tag, bytes } => Stage::Join.serial(|| builder.stripe(tag, &bytes)),
+            Coded::Recipe { recipe, literals } => last = Some((recipe, literals)),
+        }
         Ok(())
     };
     encoder.pipeline.run_with(max_threads, scout, read, work, write)?;
-    Ok((writer.finish(), has_noise))
+    let (recipe, literals) = last.expect("the recipe is the last piece");
+    builder.section(section_kind::STRUCTURE, recipe.structure());
+    let part =
+        builder.finish(&Vec::from_iter(recipe.literals()), literals.as_deref(), recipe.shares());
+    Ok((part, recipe.has_noise()))
 }
 
 /// Scouts decode a scan a second time, which pays once one reader cannot keep the threads busy.
@@ -109,6 +103,7 @@ mod tests {
     use jpak_stripes::Threads;
 
     use super::*;
+    use crate::{Encoder, Options};
 
     /// The photo, six times over from top to bottom.
     fn tall_photo(restart_interval: u16) -> Vec<u8> {
@@ -135,7 +130,7 @@ mod tests {
             assert!(!splitter.scouts(STRETCH).is_empty());
             let [one, eight, rehearsed] = [Threads::new(1), Threads::new(8), Threads::rehearsal(8)]
                 .map(|threads| Encoder::new(Options::new(Method::Dict)).with_threads(threads))
-                .map(|encoder| model(&encoder, &file, Original::of(&file)).unwrap());
+                .map(|encoder| encoder.compress(&file).unwrap().archive);
             assert!(eight == one && rehearsed == one);
         }
     }

@@ -2,7 +2,7 @@ use jpak_base::Limits;
 use jpak_blockdict::thesis;
 use jpak_stripes::Method;
 
-use crate::Dictionary;
+use crate::{Dictionary, Recovery};
 
 /// How to compress. Start from the default and set the fields.
 #[derive(Debug, Clone)]
@@ -22,6 +22,8 @@ pub struct Options {
     /// Whether to store a file that takes less room that way. On by default; turn it off to study
     /// a method on every picture.
     pub store_if_smaller: bool,
+    /// How much recovery data to add. By default there is none.
+    pub recovery: Recovery,
     /// A picture beyond these is stored rather than modelled; too long a file is an error.
     pub limits: Limits,
 }
@@ -35,6 +37,7 @@ impl Options {
             dictionary: None,
             verify: true,
             store_if_smaller: true,
+            recovery: Recovery::NONE,
             limits: Limits::default(),
         }
     }

@@ -1,19 +1,72 @@
-//! Whether a file stays modelled or is stored, and the proof that it comes back either way.
+//! Whether a part stays modelled or is stored, and the proof that it comes back either way.
 
+use jpak_jpeg_file::exact::Splitter;
 use jpak_stripes::{Error, Original, Stage, literals};
 
-use crate::container::{Holding, Writer, stored_length};
-use crate::{Coding, Compressed, Encoder, Failure, Reason};
+use crate::format::{Builder, Built, Holding, Part, sealed_length, stored_length};
+use crate::{Coding, Encoder, Failure, Reason, Recovery, Written, modelling};
 
+/// No archive in memory is longer than its original by more than this, but for recovery data.
+pub(crate) const MOST_OVERHEAD: u64 = 64;
+/// From this far into a file on, plain bytes are taken to be video or the like.
+const BULK: u64 = 16 << 20;
+
+/// For one part.
 pub(crate) struct Policy<'a> {
     pub(crate) encoder: &'a Encoder,
     pub(crate) file: &'a [u8],
     pub(crate) original: Original,
+    /// Where it lies in the original, unless it is all of that.
+    pub(crate) offset: Option<u64>,
+}
+
+/// A verified part, and how it was made.
+#[derive(Debug)]
+pub(crate) struct Coded {
+    pub(crate) built: Built,
+    coding: Coding,
+    detail: Option<String>,
+    dictionary_saving: u64,
+}
+
+impl Coded {
+    /// The report on an archive that starts with it, to which each part is then added.
+    pub(crate) fn report(&self) -> Written {
+        let (coding, detail) = (self.coding, self.detail.clone());
+        Written { original_bytes: 0, archive_bytes: 0, coding, detail, dictionary_saving: 0 }
+    }
+
+    pub(crate) fn add_to(&self, report: &mut Written) {
+        report.dictionary_saving += self.dictionary_saving;
+        if let (Coding::Stored(_), Coding::Modelled(_)) = (report.coding, self.coding) {
+            (report.coding, report.detail) = (self.coding, None);
+        }
+    }
 }
 
 impl Policy<'_> {
-    /// The archive to keep, given what came of modelling the file.
-    pub(crate) fn choose(&self, modelled: Result<Vec<u8>, Error>) -> Result<Compressed, Failure> {
+    /// The part to keep, given what came of reading its headers.
+    pub(crate) fn model(
+        &self,
+        splitter: Result<Splitter<'_>, jpak_jpeg_file::Error>,
+    ) -> Result<Coded, Failure> {
+        self.choose(splitter.map_err(Error::Jpeg).and_then(|it| modelling::model(self, it)))
+    }
+
+    /// For bytes that are no picture.
+    pub(crate) fn plain(&self) -> Result<Coded, Failure> {
+        let is_bulk = self.offset.is_some_and(|offset| offset >= BULK);
+        let pack = || {
+            if is_bulk {
+                literals::compress_bulk(self.file)
+            } else {
+                literals::compress(&[self.file])
+            }
+        };
+        self.store(Reason::NotJpeg, None, Stage::Literals.parallel(pack))
+    }
+
+    fn choose(&self, modelled: Result<Built, Error>) -> Result<Coded, Failure> {
         let cause = match modelled {
             Ok(plain) => return self.weigh(plain),
             Err(Error::Jpeg(cause)) => cause,
@@ -27,34 +80,38 @@ impl Policy<'_> {
         self.store(reason, Some(cause.to_string()), self.pack())
     }
 
-    fn weigh(&self, plain: Vec<u8>) -> Result<Compressed, Failure> {
-        let (options, plain_length) = (self.encoder.options(), plain.len());
-        let shrunk = options.dictionary.as_ref().and_then(|it| it.shrink(&plain, self.encoder));
+    fn weigh(&self, plain: Built) -> Result<Coded, Failure> {
+        let sealed = |length: u64| sealed_length(&[length], Recovery::NONE);
+        let (options, plain_length) = (self.encoder.options(), sealed(plain.records.len() as u64));
+        let shrunk = options.dictionary.as_ref().and_then(|it| it.shrink(&plain, self));
         // A cancelled attempt looks like one that gained nothing.
         self.encoder.pipeline.check()?;
-        let archive = shrunk.unwrap_or(plain);
+        let built = shrunk.unwrap_or(plain);
+        let length = sealed(built.records.len() as u64);
 
         // Storing wins on files with a few bytes of picture, and on drawings that repeat
         // themselves. The estimate spares the rest a trial that takes as long as modelling.
         let may_store =
-            options.store_if_smaller || archive.len() as u64 > options.limits.archive_bytes();
-        let may_win =
-            || Stage::Literals.serial(|| literals::may_shrink_below(self.file, plain_length));
+            options.store_if_smaller || length > options.limits.bytes.saturating_add(MOST_OVERHEAD);
+        let may_win = || {
+            Stage::Literals.serial(|| literals::may_shrink_below(self.file, plain_length as usize))
+        };
         let packed = (may_store && may_win()).then(|| self.pack()).flatten();
         let payload = packed.as_ref().map_or(self.file.len(), Vec::len);
-        let stored = if may_store { stored_length(self.original, payload) } else { usize::MAX };
-        if stored < plain_length && stored <= archive.len() {
-            drop(archive);
+        let stored = if may_store {
+            sealed(stored_length(self.offset, self.original, payload))
+        } else {
+            u64::MAX
+        };
+        if stored < plain_length && stored <= length {
+            drop(built);
             return self.store(Reason::Smaller, None, packed);
         }
 
-        match self.verify(&archive) {
-            Ok(()) => Ok(Compressed {
-                dictionary_saving: (plain_length.min(stored) - archive.len()) as u64,
-                archive,
-                coding: Coding::Modelled(options.method),
-                detail: None,
-            }),
+        let (coding, dictionary_saving) =
+            (Coding::Modelled(options.method), plain_length.min(stored) - length);
+        match self.verify(&built) {
+            Ok(()) => Ok(Coded { built, coding, detail: None, dictionary_saving }),
             Err(Failure::Cancelled) => Err(Failure::Cancelled),
             Err(cause) => self.store(Reason::Unverified, Some(cause.to_string()), self.pack()),
         }
@@ -64,24 +121,26 @@ impl Policy<'_> {
         Stage::Literals.serial(|| literals::compress(&[self.file]))
     }
 
-    fn store(
+    pub(crate) fn store(
         &self,
         reason: Reason,
         detail: Option<String>,
         packed: Option<Vec<u8>>,
-    ) -> Result<Compressed, Failure> {
-        let mut writer = Writer::new(self.original, Holding::Stored(reason));
-        Stage::Join.serial(|| writer.literals(&[self.file], packed.as_deref()));
-        let archive = writer.finish();
-        self.verify(&archive)?;
-        Ok(Compressed { archive, coding: Coding::Stored(reason), detail, dictionary_saving: 0 })
+    ) -> Result<Coded, Failure> {
+        let builder = Builder::new(self.offset, self.original, Holding::Stored(reason));
+        let built = builder.finish(&[self.file], packed.as_deref(), None);
+        drop(packed);
+        self.verify(&built)?;
+        Ok(Coded { built, coding: Coding::Stored(reason), detail, dictionary_saving: 0 })
     }
 
-    fn verify(&self, archive: &[u8]) -> Result<(), Failure> {
-        match self.encoder.options().verify {
-            true => self.encoder.decoder().verify(archive, self.file),
-            false => Ok(()),
+    fn verify(&self, built: &Built) -> Result<(), Failure> {
+        if !self.encoder.options().verify {
+            return Ok(());
         }
+        let _span = tracing::info_span!("verify", bytes = built.records.len()).entered();
+        Stage::Checksum.serial(|| built.check())?;
+        self.encoder.decoder().compare(&[Part::parse(&built.records)?], self.file)
     }
 }
 
@@ -90,41 +149,47 @@ mod tests {
     use jpak_stripes::{Cancel, Method};
 
     use super::*;
-    use crate::container::{Archive, STRUCTURE};
-    use crate::{Decoder, Options, modelling};
+    use crate::format::{Framer, section_kind};
+    use crate::{Decoder, Options};
 
     const PHOTO: &[u8] = include_bytes!("../testdata/astronaut.jpg");
 
-    /// The photo's archive as a faulty coder would make it: well sealed, with a wrong stripe.
-    fn miscoded(encoder: &Encoder) -> Vec<u8> {
-        let sound = modelling::model(encoder, PHOTO, Original::of(PHOTO)).unwrap();
-        let archive = Archive::parse(&sound).unwrap();
-        let mut writer = Writer::new(archive.original, archive.holding);
-        for stripe in &archive.stripes {
-            let mut bytes = stripe.bytes().to_vec();
-            bytes[stripe.bytes().len() / 2] ^= 0x10;
-            writer.section(stripe.tag(), &[&bytes]);
-        }
-        writer.section(STRUCTURE, &[archive.structure]);
-        writer.literals(&[&archive.literals.unpack(u64::MAX).unwrap()], None);
-        writer.finish()
+    fn policy(encoder: &Encoder) -> Policy<'_> {
+        Policy { encoder, file: PHOTO, original: Original::of(PHOTO), offset: None }
     }
 
-    fn policy(encoder: &Encoder) -> Policy<'_> {
-        Policy { encoder, file: PHOTO, original: Original::of(PHOTO) }
+    fn modelled(encoder: &Encoder) -> Result<Built, Error> {
+        modelling::model(&policy(encoder), encoder.split(PHOTO)?)
+    }
+
+    fn sealed(built: Built) -> Vec<u8> {
+        Framer::seal(vec![built], Original::of(PHOTO), Recovery::NONE)
+    }
+
+    /// The photo's part as a faulty coder would make it: with right CRCs, and a wrong stripe.
+    fn miscoded(encoder: &Encoder) -> Built {
+        let sound = modelled(encoder).unwrap();
+        let part = Part::parse(&sound.records).unwrap();
+        let mut builder = Builder::new(None, part.original, part.holding);
+        for stripe in &part.stripes {
+            let mut bytes = stripe.bytes().to_vec();
+            bytes[stripe.bytes().len() / 2] ^= 0x10;
+            builder.stripe(stripe.tag(), &bytes);
+        }
+        builder.section(section_kind::STRUCTURE, part.structure);
+        builder.finish(&[&part.literals.unpack(u64::MAX).unwrap()], None, None)
     }
 
     #[test]
     fn a_file_whose_archive_fails_verification_is_stored_with_the_cause() {
         for &method in Method::ALL {
             let encoder = Encoder::new(Options::new(method));
-            let faulty = miscoded(&encoder);
-            let cause = Decoder::default().verify(&faulty, PHOTO).unwrap_err().to_string();
+            let cause = Decoder::default().verify(&sealed(miscoded(&encoder)), PHOTO).unwrap_err();
 
-            let compressed = policy(&encoder).choose(Ok(faulty)).unwrap();
-            assert_eq!(compressed.coding, Coding::Stored(Reason::Unverified), "{method}");
-            assert_eq!(compressed.detail, Some(cause));
-            assert!(Decoder::default().decompress(&compressed.archive).unwrap() == PHOTO);
+            let coded = policy(&encoder).choose(Ok(miscoded(&encoder))).unwrap();
+            assert_eq!(coded.coding, Coding::Stored(Reason::Unverified), "{method}");
+            assert_eq!(coded.detail, Some(cause.to_string()));
+            assert!(Decoder::default().decompress(&sealed(coded.built)).unwrap() == PHOTO);
         }
     }
 
@@ -132,8 +197,21 @@ mod tests {
     fn cancelling_is_not_taken_for_a_failed_verification() {
         let cancel = Cancel::new();
         let encoder = Encoder::default().with_cancel(cancel.clone());
-        let modelled = modelling::model(&encoder, PHOTO, Original::of(PHOTO));
+        let modelled = modelled(&encoder);
         cancel.cancel();
         assert!(matches!(policy(&encoder).choose(modelled), Err(Failure::Cancelled)));
+    }
+
+    #[test]
+    fn the_length_of_a_stored_archive_is_foretold() {
+        let encoder = Encoder::default();
+        for length in (0..300).chain(16_340..16_400) {
+            let (file, offset) = (&vec![0; length][..], None);
+            let policy = Policy { encoder: &encoder, file, original: Original::of(file), offset };
+            let built = policy.store(Reason::Smaller, None, None).unwrap().built;
+            let foretold = [stored_length(offset, policy.original, length)];
+            let archive = Framer::seal(vec![built], policy.original, Recovery::NONE);
+            assert_eq!(archive.len() as u64, sealed_length(&foretold, Recovery::NONE));
+        }
     }
 }

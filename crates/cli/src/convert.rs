@@ -1,16 +1,16 @@
 //! The steps that `compress` and `decompress` share: read, write, and only then remove.
 
-use std::io::Write;
+use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use anyhow::{Context, Result};
-use jpak::FileKind;
+use jpak::{Decoder, Failure, FileKind};
 use jpak_files::{Destination, Input, Outputs, Removal, Share, Source, Writing};
 
 use crate::batch::{Batch, Footprint};
 use crate::explain::refusal;
-use crate::input::{self, kind_of};
+use crate::input::{HELD, kind_of};
 use crate::output::{OutputFlags, Tally};
 use crate::report::{Done, Outcome, Verb};
 
@@ -24,21 +24,26 @@ pub(crate) trait Conversion: Sync {
     const FROM: FileKind;
     const VERB: Verb;
 
-    /// The size of the largest input to read.
-    fn max_bytes(&self) -> u64;
+    /// Reads the input, or its start if it is to be streamed.
+    fn read(&self, source: &Source) -> Result<Input>;
 
     /// The output's path, given the input's.
     fn rename(&self, path: &Path) -> Result<PathBuf, jpak_files::Error>;
 
     /// About the most memory that the conversion takes, with the input, and the conversion itself.
-    fn plan<'a>(&'a self, input: &'a [u8]) -> (u64, impl Convert);
+    fn plan<'a>(&'a self, input: &'a Input) -> (u64, impl Convert);
 
-    /// Checks by checksum that the `output` at `path` holds what `input` does. Gives the way in
-    /// which it differs from the one that this run would write, if it does.
-    fn compare(&self, input: &[u8], output: &[u8], path: &Path) -> Result<Option<String>>;
+    /// For an input that cannot be converted whole: what can be had of it, and why that is not all.
+    fn rescue(&self, _input: &Input) -> Result<Option<(Vec<u8>, anyhow::Error)>> {
+        Ok(None)
+    }
+
+    /// Checks by checksum that the `output` holds what `input` does. Gives the way in which it
+    /// differs from the one that this run would write, if it does.
+    fn compare(&self, input: &Input, output: &Input) -> Result<Option<String>>;
 
     /// Checks the same by restoring.
-    fn verify(&self, input: &[u8], output: &[u8]) -> Result<()>;
+    fn verify(&self, input: &Input, output: &Input) -> Result<()>;
 }
 
 /// The flags of a command that converts files.
@@ -52,7 +57,7 @@ pub(crate) struct Files {
     keep: bool,
     /// Remove each source once its output is verified and safely on the disk
     #[arg(long, conflicts_with_all = ["keep", "stdout"])]
-    rm: bool,
+    pub(crate) rm: bool,
     #[command(flatten)]
     pub(crate) batch: Batch,
 }
@@ -79,16 +84,25 @@ impl Files {
         source: &Source,
         share: &mut Share,
     ) -> Result<Outcome> {
-        let input = input::read(source, &[C::FROM], conversion.max_bytes())?;
+        let input = conversion.read(source)?;
         let destination = outputs.destination(source, |path| conversion.rename(path))?;
         let removes = self.rm && input.metadata().is_some();
         let removal = removes.then(|| Removal::new(&input, &destination)).transpose()?;
         // An output that is there is held while it is verified.
-        let held = if removes { Source::named(destination.path()).size() } else { 0 };
-        let (memory, convert) = conversion.plan(input.bytes());
+        let held = if removes { Source::named(destination.path()).size().min(HELD) } else { 0 };
+        let (memory, convert) = conversion.plan(&input);
         share.grow(memory.saturating_add(held))?;
 
         let (path, name) = (destination.path(), destination.path().display());
+        if let Some((bytes, error)) = conversion.rescue(&input)? {
+            // What is there may be the whole original.
+            if destination.exists() && self.outputs.output.is_none() {
+                return Err(clash(path, "a salvaged file replaces one only through -o and -f"));
+            }
+            let mut output = destination.create(Writing::default().like(&input).with_tags())?;
+            output.write_all(&bytes).and_then(|()| output.finish())?;
+            return Err(error);
+        }
         match destination.exists().then(|| kind_of(path)) {
             // It may be an input of this run too, which another thread is about to remove.
             Some(Some(kind)) if kind == C::FROM && !self.batch.inputs().is_single() => Err(
@@ -130,12 +144,12 @@ impl Files {
             return destination.write(writing, fill).map(Outcome::Done);
         };
         let mut done = removal.write(fill)?;
-        if removal.has_other_names() {
+        if input.has_other_names() {
             done.warnings
                 .push("it has other hard links, so removing this one frees no space".into());
         }
-        removal.run(max_output(conversion), |output| {
-            conversion.compare(input.bytes(), output, path).map_err(|_| {
+        removal.run(HELD, |output| {
+            conversion.compare(input, output).map_err(|_| {
                 let message = "does not read back as it was written, so the source was not removed";
                 refusal("io", format!("{} {message}", path.display()))
             })
@@ -152,28 +166,49 @@ fn resume(
     destination: &Destination,
     removal: Option<Removal>,
 ) -> Result<Outcome> {
-    let (bytes, path) = (input.bytes(), destination.path());
+    let path = destination.path();
     destination.tidy();
     let Some(removal) = removal else {
-        let output = destination.read(max_output(conversion))?;
-        return conversion.compare(bytes, output.bytes(), path).map(Outcome::AlreadyDone);
+        let output = destination.read(HELD)?;
+        return conversion.compare(input, &output).map(Outcome::AlreadyDone);
     };
-    let difference = removal.run(max_output(conversion), |output| {
-        let difference = conversion.compare(bytes, output, path)?;
+    let difference = removal.run(HELD, |output| {
+        let difference = conversion.compare(input, output)?;
         let unsure = || {
             let (name, cure) = (path.display(), "give the same -D and limits as when it was made");
             format!("{name} matches by checksum, but the archive must also restore ({cure})")
         };
-        conversion.verify(bytes, output).with_context(unsure).map(|()| difference)
+        conversion.verify(input, output).with_context(unsure).map(|()| difference)
     })?;
     Ok(Outcome::Removed(Box::new(Outcome::AlreadyDone(difference))))
 }
 
-/// An archive can be a little longer than its original.
-fn max_output(conversion: &impl Conversion) -> u64 {
-    let mut limits = jpak::Limits::default();
-    limits.bytes = conversion.max_bytes();
-    limits.archive_bytes()
+/// Whether `archive` restores to `original`, if need be after mending.
+pub(crate) fn restores(decoder: &Decoder, archive: &Input, original: &Input) -> Result<()> {
+    struct Comparison<R>(R);
+
+    impl<R: Read> Write for Comparison<R> {
+        fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+            let expected = &mut [0; 1 << 14][..bytes.len().min(1 << 14)];
+            match self.0.read(expected)? {
+                count if count > 0 && bytes.starts_with(&expected[..count]) => Ok(count),
+                _ => Err(Failure::Mismatch.into()),
+            }
+        }
+
+        fn flush(&mut self) -> io::Result<()> {
+            Ok(())
+        }
+    }
+
+    let mut unmatched = Comparison(original.reader());
+    decoder.decompress_stream(archive.reader(), &mut unmatched).map_err(
+        |failure| match failure {
+            Failure::Io(error) => error.into(),
+            other => other,
+        },
+    )?;
+    Ok((unmatched.0.read(&mut [0])? == 0).then_some(()).ok_or(Failure::Mismatch)?)
 }
 
 /// The error for an output that exists and `is` not the input's. Cameras reuse names, so it may be

@@ -5,6 +5,7 @@ use std::fmt;
 use std::io::{self, ErrorKind};
 
 use jpak::{Code, Limit, PictureLimit, share};
+use serde_json::{Map, Value};
 
 use crate::input::WrongKind;
 use crate::terminal::say;
@@ -14,6 +15,8 @@ use crate::terminal::say;
 struct Refusal {
     code: &'static str,
     message: String,
+    /// Further keys for its JSON object.
+    facts: Value,
 }
 
 impl fmt::Display for Refusal {
@@ -25,7 +28,16 @@ impl fmt::Display for Refusal {
 impl Error for Refusal {}
 
 pub(crate) fn refusal(code: &'static str, message: impl Into<String>) -> anyhow::Error {
-    Refusal { code, message: message.into() }.into()
+    refusal_with(code, message.into(), Value::Null)
+}
+
+pub(crate) fn refusal_with(code: &'static str, message: String, facts: Value) -> anyhow::Error {
+    Refusal { code, message, facts }.into()
+}
+
+/// The keys that an error adds to its JSON object.
+pub(crate) fn facts(error: &anyhow::Error) -> Option<&Map<String, Value>> {
+    error.downcast_ref::<Refusal>()?.facts.as_object()
 }
 
 /// The message, with its causes and any cure, and the code.
@@ -51,7 +63,12 @@ fn classify(error: &(dyn Error + 'static)) -> Option<(&'static str, Option<&'sta
     (error.downcast_ref::<Refusal>().map(|it| (it.code, None)))
         .or_else(|| error.downcast_ref::<WrongKind>().map(|it| (it.code, None)))
         .or_else(|| error.downcast_ref::<jpak_files::Error>().map(|it| (it.code(), file_cure(it))))
-        .or_else(|| error.downcast_ref::<jpak::Failure>().map(|it| coded(it.code(), it.limit())))
+        .or_else(|| {
+            error.downcast_ref::<jpak::Failure>().map(|it| match it.code() {
+                Code::Damaged => (Code::Damaged.name(), Some("`jpak repair` may mend it")),
+                code => coded(code, it.limit()),
+            })
+        })
         .or_else(|| error.downcast_ref::<jpak::Error>().map(|it| coded(it.code(), it.limit())))
         .or_else(|| error.downcast_ref::<share::Error>().map(|it| coded(it.code(), it.limit())))
         .or_else(|| error.is::<io::Error>().then(|| coded(Code::Io, None)))

@@ -4,8 +4,8 @@ use std::fmt;
 use std::path::Path;
 
 use anyhow::Result;
-use jpak::FileKind;
-use jpak_files::{Input, Source};
+use jpak::{Failure, FileKind};
+use jpak_files::{Input, Opened, Source};
 
 use crate::kind::{Kind, has_extension};
 
@@ -36,22 +36,59 @@ impl fmt::Display for WrongKind {
 
 impl std::error::Error for WrongKind {}
 
+/// A file of up to this many bytes is read whole by the commands that can stream.
+pub(crate) const HELD: u64 = 32 << 20;
+
 /// Reads the input if it is of a `wanted` kind. Otherwise the error is a [`WrongKind`].
 pub(crate) fn read(source: &Source, wanted: &[FileKind], max_bytes: u64) -> Result<Input> {
-    let is_wanted = |start: &[u8]| FileKind::of(start).is_some_and(|kind| wanted.contains(&kind));
+    Ok(open(source, wanted)?.read(max_bytes)?)
+}
+
+/// As [`read`], for its start.
+pub(crate) fn open(source: &Source, wanted: &[FileKind]) -> Result<Opened> {
+    let opened = source.open()?;
+    if FileKind::of(opened.start()).is_some_and(|kind| wanted.contains(&kind)) {
+        return Ok(opened);
+    }
+    Err(wrong_kind(source, wanted, opened.start()))
+}
+
+fn wrong_kind(source: &Source, wanted: &[FileKind], start: &[u8]) -> anyhow::Error {
     let names: Vec<_> = wanted.iter().map(FileKind::to_string).collect();
     let names = names.join(" or a ").replacen(" or a ", ", a ", wanted.len().saturating_sub(2));
-    read_if(source, is_wanted, &names, max_bytes).map_err(|mut error| {
-        if let Some(wrong) = error.downcast_mut::<WrongKind>() {
-            // An archive whose start was wiped out must not pass as "some other file".
-            let is_promised = wanted.contains(&FileKind::Archive) && has_extension(source.path());
-            wrong.is_bystander &= !is_promised || wrong.found.is_companion();
-            if wanted == [FileKind::Archive] {
-                wrong.code = "not_an_archive";
-            }
+    let mut wrong = WrongKind::new(source, &names, Kind::of(source.path(), start));
+    // An archive whose start was wiped out must not pass as "some other file".
+    let is_promised = wanted.contains(&FileKind::Archive) && has_extension(source.path());
+    wrong.is_bystander &= !is_promised || wrong.found.is_companion();
+    if wanted == [FileKind::Archive] {
+        wrong.code = "not_an_archive";
+    }
+    wrong.into()
+}
+
+/// Opens an archive. One whose start is destroyed is known by its name, or by being asked for and
+/// looking like nothing else. If it is none after all, [`unless_archive`] says what it is.
+pub(crate) fn open_archive(source: &Source) -> Result<Opened> {
+    let opened = source.open()?;
+    let may_be_one = || {
+        let found = Kind::of(source.path(), opened.start());
+        has_extension(source.path()) && !found.is_companion()
+            || !source.is_in_folder() && found.is_vague()
+    };
+    match FileKind::of(opened.start()) == Some(FileKind::Archive) || may_be_one() {
+        true => Ok(opened),
+        false => Err(wrong_kind(source, &[FileKind::Archive], opened.start())),
+    }
+}
+
+/// The error for a `failure` of the decoder on `input`.
+pub(crate) fn unless_archive(input: &Input, failure: Failure) -> anyhow::Error {
+    match failure {
+        Failure::NotAnArchive => {
+            wrong_kind(&Source::named(input.path()), &[FileKind::Archive], input.bytes())
         }
-        error
-    })
+        other => other.into(),
+    }
 }
 
 /// As [`read`], for files that `is_wanted` knows by their start and messages call `wanted`.

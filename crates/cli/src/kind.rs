@@ -100,6 +100,11 @@ impl Kind {
         self.label == ARCHIVE
     }
 
+    /// Whether it could be any file whose start is damaged.
+    pub(crate) fn is_vague(&self) -> bool {
+        ["unknown", "zero-filled"].contains(&&*self.label)
+    }
+
     /// On drives of other systems, macOS gives each file a companion of nearly the same name.
     pub(crate) fn is_companion(&self) -> bool {
         self.label == MAC_ATTRIBUTES

@@ -21,7 +21,9 @@ use clap::error::ErrorKind;
 use clap::{CommandFactory, FromArgMatches, Parser};
 
 use crate::commands::share::{audit, join, keygen, split};
-use crate::commands::{compress, decode, decompress, encode, info, manual, optimize, test, train};
+use crate::commands::{
+    compress, decode, decompress, encode, info, manual, optimize, repair, test, train,
+};
 
 /// Shrinks JPEGs, and gives back the exact bytes.
 #[derive(Parser)]
@@ -33,6 +35,8 @@ enum Command {
     Decompress(decompress::Args),
     /// Check that archives restore, and write nothing
     Test(test::Args),
+    /// Mend damaged archives in their places, exactly or not at all
+    Repair(repair::Args),
     /// Make a dictionary of what a collection's files share, for -D
     Train(train::Args),
     /// Describe a JPEG, an archive or a dictionary
@@ -116,6 +120,7 @@ fn run(command: Command) -> anyhow::Result<ExitCode> {
         Command::Compress(args) => compress::run(&args),
         Command::Decompress(args) => decompress::run(&args),
         Command::Test(args) => test::run(&args),
+        Command::Repair(args) => repair::run(&args),
         Command::Train(args) => train::run(&args),
         Command::Info(args) => info::run(&args),
         Command::Encode(args) => encode::run(&args),

@@ -12,6 +12,12 @@ pub(crate) fn pixels(text: &str) -> Result<u64, &'static str> {
     scaled(text, 1000, &["", "P", "PX"], "give a number of pixels, or of K, M or G, as in 100M")
 }
 
+/// Parses a share of recovery data: `5`, `0.5` or `5%`.
+pub(crate) fn recovery(text: &str) -> Result<jpak::Recovery, &'static str> {
+    let percent = text.trim().trim_end_matches('%').parse().ok();
+    percent.and_then(jpak::Recovery::percent).ok_or("give a number of per cent, from 0 to 100")
+}
+
 /// A number, then perhaps a prefix for a power of `base`, and one of the `units`.
 fn scaled(text: &str, base: u128, units: &[&str], hint: &'static str) -> Result<u64, &'static str> {
     let text = text.trim().to_ascii_uppercase();

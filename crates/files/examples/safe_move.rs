@@ -20,7 +20,7 @@ fn main() -> Result<(), Box<dyn Error>> {
         if !destination.exists() {
             removal.write(|file| file.write_all(input.bytes()).map_err(Box::<dyn Error>::from))?;
         }
-        removal.run(1 << 32, |copy| match copy == input.bytes() {
+        removal.run(1 << 32, |copy| match copy.whole() == Some(input.bytes()) {
             true => Ok(()),
             false => Err(Box::<dyn Error>::from("the copy differs")),
         })?;

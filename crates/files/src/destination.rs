@@ -99,13 +99,13 @@ impl Destination {
         self.is_file() && holds(&self.path, bytes).unwrap_or(false)
     }
 
-    /// Reads the file that is there.
+    /// Reads the file that is there, or its start if it has more than `most` bytes.
     ///
     /// # Errors
-    /// As [`Opened::read`](crate::Opened::read).
-    pub fn read(&self, max_bytes: u64) -> Result<Input, Error> {
+    /// As [`Opened::read_or_stream`](crate::Opened::read_or_stream).
+    pub fn read(&self, most: u64) -> Result<Input, Error> {
         let opened = Source::Named(self.path.clone()).open();
-        opened.and_then(|opened| opened.read(max_bytes)).map_err(|error| match error {
+        opened.and_then(|opened| opened.read_or_stream(most)).map_err(|error| match error {
             Error::Io { source, .. } => Action::ReadBack.on(&self.path)(source),
             other => other,
         })

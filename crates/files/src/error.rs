@@ -60,8 +60,11 @@ pub enum Error {
     /// A source is to be removed, but it or its output is a pipe or the like.
     #[error("only a file can be removed, and only if its output is a file")]
     NotRemovable,
+    /// A pipe or the like is to be rewritten in its place.
+    #[error("only a file can be rewritten in its place")]
+    NotReplaceable,
     /// The source is not as it was read.
-    #[error("it changed while it was being read, so it was not removed")]
+    #[error("it changed while it was being read, so it was left as it is")]
     SourceChanged,
     /// The output is not as it was checked.
     #[error("{} has gone or changed, so the source was not removed", .0.display())]
@@ -112,7 +115,8 @@ impl Error {
             | Self::OutputNotAFile(_)
             | Self::SourceIsLink
             | Self::OutputIsLink(_)
-            | Self::NotRemovable => "not_a_file",
+            | Self::NotRemovable
+            | Self::NotReplaceable => "not_a_file",
             Self::SourceChanged | Self::OutputChanged(_) => "modified",
             Self::Busy(_) | Self::Locked(_) => "busy",
         }

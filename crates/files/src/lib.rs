@@ -5,6 +5,7 @@
 //! | Go through files and folders | [`Inputs`], then [`Source::open`] |
 //! | Choose an output's path, and write it whole or not at all | [`Outputs`], or [`Destination::file`] |
 //! | Remove a source whose output is safe | [`Removal`] |
+//! | Rewrite a file in its place | [`replace`] |
 //! | Keep several files within one amount of memory | [`Budget`] |
 //! | Leave nothing behind on Ctrl-C | [`abandon`] |
 //!
@@ -37,6 +38,8 @@ mod output;
 mod outputs;
 mod pending;
 mod removal;
+mod replacement;
+mod rest;
 mod source;
 mod system;
 mod tree;
@@ -49,4 +52,5 @@ pub use interrupt::abandon;
 pub use output::{Closed, Output};
 pub use outputs::{Outputs, Place};
 pub use removal::Removal;
+pub use replacement::replace;
 pub use source::{Input, Opened, Source};

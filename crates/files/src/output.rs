@@ -3,7 +3,7 @@
 use std::fmt;
 use std::fs::File;
 use std::io::{self, ErrorKind, Write};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use crate::destination::Kind;
 use crate::pending::Pending;
@@ -123,6 +123,11 @@ fn close_file(file: File, writing: &Writing, closed: &Closed) -> Result<(), Erro
 }
 
 impl Closed {
+    /// Where it is until it is published.
+    pub(crate) fn temporary(&self) -> &Path {
+        self.pending.as_ref().and_then(Pending::path).unwrap_or(&self.path)
+    }
+
     /// Gives the file its name.
     ///
     /// # Errors

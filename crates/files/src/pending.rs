@@ -53,6 +53,10 @@ impl Pending {
         Err(Error::Busy(destination.to_owned()))
     }
 
+    pub(crate) fn path(&self) -> Option<&Path> {
+        self.path.as_deref()
+    }
+
     /// Renames the file, which is closed and has `length` bytes. Unless `replaces` is set, that
     /// fails if the name is taken.
     pub(crate) fn rename(mut self, length: u64, replaces: bool) -> Result<(), Error> {

@@ -6,7 +6,6 @@ use std::path::Path;
 use std::thread;
 use std::time::{Duration, SystemTime};
 
-use crate::source::holds;
 use crate::system::{self, folder_of};
 use crate::{Action, Destination, Error, Input, Writing, aside};
 
@@ -42,14 +41,6 @@ impl<'a> Removal<'a> {
         }
     }
 
-    /// Whether the source has other hard links, so that removing it frees no space.
-    pub fn has_other_names(&self) -> bool {
-        #[cfg(unix)]
-        return std::os::unix::fs::MetadataExt::nlink(self.like) > 1;
-        #[cfg(not(unix))]
-        return false;
-    }
-
     /// Has `fill` write the output, durably and with all the source's attributes. It never
     /// overwrites: what an earlier removal left may be the only copy of another file.
     ///
@@ -66,27 +57,27 @@ impl<'a> Removal<'a> {
         self.destination.write(writing, fill).inspect(|_| self.is_synced = true)
     }
 
-    /// Reads the output back, if it has at most `max_bytes`, for `verify` to prove that it holds
-    /// the source. Then removes the source, unless either file has changed.
+    /// Reads the output back, whole if it has at `most` so many bytes, for `verify` to prove that it
+    /// holds the source. Then removes the source, unless either file has changed.
     ///
     /// # Errors
     /// That of `verify`; [`Error::SourceChanged`], [`Error::OutputChanged`], [`Error::Locked`],
     /// and those of [`Destination::read`]. The source then stays.
     pub fn run<T, E: From<Error>>(
         self,
-        max_bytes: u64,
-        verify: impl FnOnce(&[u8]) -> Result<T, E>,
+        most: u64,
+        verify: impl FnOnce(&Input) -> Result<T, E>,
     ) -> Result<T, E> {
         let (source, output) = (self.input.path(), self.destination.path());
-        let checked = self.destination.read(max_bytes)?;
-        let (value, verified) = (verify(checked.bytes())?, checked.metadata().map(stamp));
+        let checked = self.destination.read(most)?;
+        let (value, verified) = (verify(&checked)?, checked.metadata().map(stamp));
         drop(checked);
         if !self.is_synced {
             let synced = system::sync_path(output).and_then(|()| system::sync_folders(output));
             synced.map_err(Action::Sync.on(output))?;
         }
         // The contents too, since an editor may keep the time and a clock may be coarse.
-        if !holds(source, self.input.bytes()).map_err(Action::Read.on(source))? {
+        if !self.input.is_unchanged().map_err(Action::Read.on(source))? {
             return Err(Error::SourceChanged.into());
         }
 

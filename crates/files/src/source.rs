@@ -5,6 +5,7 @@ use std::fs::{self, File, Metadata};
 use std::io::{self, BufRead, BufReader, ErrorKind, Read};
 use std::path::{Path, PathBuf};
 
+use crate::rest::{Rest, Stream};
 use crate::{Action, Error};
 
 /// Enough of a file's start to tell what it is.
@@ -61,23 +62,23 @@ impl Source {
     /// [`Error::Io`].
     pub fn open(&self) -> Result<Opened, Error> {
         let path = self.path();
-        let (mut reader, metadata): (Box<dyn Read>, _) = match self {
-            Self::Stdin => (Box::new(io::stdin().lock()), None),
+        let (mut reader, metadata): (Stream, _) = match self {
+            Self::Stdin => (Stream::Stdin, None),
             _ => {
                 let file = File::open(path).map_err(Action::Open.on(path))?;
                 let metadata = file.metadata().map_err(Action::Open.on(path))?;
-                (Box::new(file), Some(metadata).filter(Metadata::is_file))
+                (Stream::File(file), Some(metadata).filter(Metadata::is_file))
             }
         };
         let mut bytes = Vec::with_capacity(START_BYTES as usize);
         reader.by_ref().take(START_BYTES).read_to_end(&mut bytes).map_err(Action::Read.on(path))?;
-        Ok(Opened { reader, input: Input { path: path.to_owned(), bytes, metadata } })
+        Ok(Opened { reader, input: Input { path: path.to_owned(), bytes, metadata, rest: None } })
     }
 }
 
 /// An input of which only the start has been read.
 pub struct Opened {
-    reader: Box<dyn Read>,
+    reader: Stream,
     input: Input,
 }
 
@@ -90,6 +91,19 @@ impl Opened {
     /// The size of the file, or 0 if that cannot be known.
     pub fn size(&self) -> u64 {
         self.input.metadata.as_ref().map_or(0, Metadata::len)
+    }
+
+    /// Reads the rest of a regular file of up to `most` bytes. Any other input is left to be
+    /// [streamed](Input::reader), unless it has already ended.
+    ///
+    /// # Errors
+    /// As [`Self::read`].
+    pub fn read_or_stream(self, most: u64) -> Result<Input, Error> {
+        if self.input.metadata.is_some() && self.size() <= most {
+            return self.read(most);
+        }
+        let has_ended = (self.input.bytes.len() as u64) < START_BYTES;
+        Ok(Input { rest: (!has_ended).then(|| Rest::new(self.reader)), ..self.input })
     }
 
     /// Reads the rest.
@@ -122,11 +136,12 @@ impl fmt::Debug for Opened {
     }
 }
 
-/// An input, read whole.
+/// An input: read whole, or else its start and the means to stream it.
 pub struct Input {
     path: PathBuf,
     bytes: Vec<u8>,
     metadata: Option<Metadata>,
+    rest: Option<Rest>,
 }
 
 impl Input {
@@ -135,7 +150,32 @@ impl Input {
         &self.path
     }
 
-    /// The contents.
+    /// The contents, unless it is streamed.
+    pub fn whole(&self) -> Option<&[u8]> {
+        self.rest.is_none().then_some(&self.bytes)
+    }
+
+    /// Reads it from its start. Only one reader may be in use at a time. A pipe can be read only
+    /// once, and a file that is not as it was on an earlier reading fails at its end.
+    pub fn reader(&self) -> Box<dyn Read + Send + '_> {
+        match &self.rest {
+            Some(rest) => Box::new(BufReader::with_capacity(
+                BUFFER,
+                self.bytes.chain(rest.reader(self.bytes.len() as u64)),
+            )),
+            None => Box::new(&self.bytes[..]),
+        }
+    }
+
+    /// Whether the file at its path still has the bytes that were read.
+    pub(crate) fn is_unchanged(&self) -> io::Result<bool> {
+        let Some(rest) = &self.rest else { return holds(&self.path, &self.bytes) };
+        let mut file = BufReader::with_capacity(BUFFER, File::open(&self.path)?);
+        Ok(have_same_bytes(file.by_ref().take(self.bytes.len() as u64), &self.bytes[..])?
+            && rest.equals(file)?)
+    }
+
+    /// The contents, or their start if it is streamed.
     pub fn bytes(&self) -> &[u8] {
         &self.bytes
     }
@@ -143,6 +183,14 @@ impl Input {
     /// The contents, to keep.
     pub fn into_bytes(self) -> Vec<u8> {
         self.bytes
+    }
+
+    /// Whether the file has other hard links, so that removing or replacing it leaves those as they are.
+    pub fn has_other_names(&self) -> bool {
+        #[cfg(unix)]
+        return self.metadata().is_some_and(|it| std::os::unix::fs::MetadataExt::nlink(it) > 1);
+        #[cfg(not(unix))]
+        return false;
     }
 
     /// As of before the read. `None` unless the input is a regular file.

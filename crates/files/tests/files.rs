@@ -72,7 +72,7 @@ fn read_only_and_the_time_pass_to_the_output_and_do_not_stop_a_removal() {
     let (input, destination) = (read(&photo), Destination::file(folder.path().join("copy")));
     let mut removal = Removal::new(&input, &destination).unwrap();
     removal.write(|file| Ok::<_, Error>(file.write_all(input.bytes()))).unwrap().unwrap();
-    assert_eq!(removal.run(100, |copy| Ok::<_, Error>(copy.to_vec())).unwrap(), b"as read");
+    assert_eq!(removal.run(100, |copy| Ok::<_, Error>(copy.bytes().to_vec())).unwrap(), b"as read");
 
     assert_eq!(names(folder.path()), "archive copy");
     let copy = fs::metadata(destination.path()).unwrap();

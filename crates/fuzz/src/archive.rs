@@ -1,16 +1,13 @@
-//! Any archive whose checksum is right: its sections, the literals, and each method's stripes.
+//! Any part whose checksums are right, in both formats: its sections, the literals, and each method's stripes.
 //!
 //! The first part of an input is the start of the body. Each other part is a section: its kind,
-//! then its payload. The framing is written here, from `docs/format/ARCHIVE.md`.
+//! then its payload.
 
 use jpak::codec::{ColorSpace, EncodeOptions, Process, Quantization};
 use jpak::{ArchiveInfo, Failure, Method};
-use jpak_entropy::bytes::{ByteReader, write_section, write_varint};
-use twox_hash::XxHash3_64;
+use jpak_entropy::bytes::{ByteReader, write_section};
 
-use crate::{decoder, dictionary, identity, jpeg, parts};
-
-const START: &[u8] = b"\x8AJPK\x01";
+use crate::{decoder, dictionary, framing, identity, jpeg, parts};
 
 /// Archives of each method, of a lossless JPEG, of a stored file, and with a dictionary.
 pub fn seeds() -> Vec<Vec<u8>> {
@@ -42,25 +39,31 @@ pub fn seeds() -> Vec<Vec<u8>> {
 /// Nothing panics, and what restores has the declared length and checksum.
 pub fn check(input: &[u8]) -> bool {
     // As it is, the input tries the envelope.
-    ArchiveInfo::read(&[START, input].concat()).ok();
+    ArchiveInfo::read(&[b"\x8AJPK", input].concat()).ok();
 
-    let archive = seal(&parts::split(input));
-    let info = ArchiveInfo::read(&archive);
-    match decoder(&dictionary::TRAINED).decompress(&archive) {
+    let parts = parts::split(input);
+    let archive = if input.len().is_multiple_of(2) {
+        seal(&parts)
+    } else {
+        framing::sealed(2, &framing::record(1, &body(&parts)))
+    };
+    let (info, decoder) = (ArchiveInfo::read(&archive), decoder(&dictionary::TRAINED));
+    match decoder.decompress(&archive) {
         Ok(file) => assert!(info.expect("what restores can be described").is_archive_of(&file)),
         Err(error @ (Failure::NotAnArchive | Failure::Cut { .. })) => {
             panic!("it is whole: {error}")
         }
-        Err(_) => return false,
+        Err(_) => {
+            decoder.salvage(&archive, std::io::sink()).ok();
+            return false;
+        }
     }
     true
 }
 
 fn take_apart(archive: &[u8]) -> Result<Vec<Vec<u8>>, jpak_entropy::Error> {
-    let mut reader = ByteReader::new(&archive[START.len()..archive.len() - 8]);
-    reader.varint::<u64>()?;
-    reader.take(2)?;
-    let body = reader.rest();
+    let body = &framing::records(archive).swap_remove(0)[1..];
+    let mut reader = ByteReader::new(body);
     reader.varint::<u64>()?;
     reader.take(10)?;
     let mut parts = vec![body[..body.len() - reader.rest().len()].to_vec()];
@@ -70,17 +73,16 @@ fn take_apart(archive: &[u8]) -> Result<Vec<Vec<u8>>, jpak_entropy::Error> {
     Ok(parts)
 }
 
-/// The archive that has these parts, of which there must be at least one.
+/// The archive of format 1 that has these parts, of which there must be at least one.
 pub fn seal(parts: &[&[u8]]) -> Vec<u8> {
+    framing::sealed(1, &body(parts))
+}
+
+fn body(parts: &[&[u8]]) -> Vec<u8> {
     let mut body = parts[0].to_vec();
     for (&kind, payload) in parts[1..].iter().filter_map(|part| part.split_first()) {
         body.push(kind);
         write_section(&mut body, payload);
     }
-    let mut archive = START.to_vec();
-    write_varint(&mut archive, body.len() as u64);
-    archive.extend((XxHash3_64::oneshot(&archive) as u16).to_le_bytes());
-    archive.extend(body);
-    archive.extend(XxHash3_64::oneshot(&archive).to_le_bytes());
-    archive
+    body
 }

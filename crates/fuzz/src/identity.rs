@@ -1,6 +1,7 @@
 //! Any bytes come back from an archive, without the help of verification.
 
 use jpak::{Coding, Dictionary, Method, Options};
+use jpak_entropy::bytes::write_varint;
 use jpak_jpeg_file::Planes;
 use jpak_jpeg_file::exact::{Cut, Rebuilder, Splitter};
 
@@ -40,8 +41,19 @@ fn check_thin_stripes(file: &[u8]) {
     let literals = recipe.literals().collect::<Vec<_>>().concat();
     let rebuilder = Rebuilder::new(recipe.structure(), &literals, &limits).expect("it is sound");
     let mut joiner = rebuilder.joiner(Vec::new());
+    let mut lengths = Vec::new();
     for (index, stripe) in stripes.iter().enumerate() {
-        joiner.push(rebuilder.encode(index, stripe).expect("it fits")).expect("it is in turn");
+        let encoded = rebuilder.encode(index, stripe).expect("it fits");
+        encoded
+            .shares()
+            .into_iter()
+            .flatten()
+            .for_each(|it| write_varint(&mut lengths, it.len() as u64));
+        joiner.push(encoded).expect("it is in turn");
     }
+    assert!(
+        recipe.shares().is_none_or(|listed| listed == lengths),
+        "the shares have other lengths"
+    );
     assert!(joiner.finish().expect("none is missing") == file, "thin stripes gave other bytes");
 }

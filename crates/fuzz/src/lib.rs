@@ -5,12 +5,15 @@
 
 pub mod archive;
 pub mod dictionary;
+mod framing;
 pub mod identity;
 pub mod jpeg;
 #[cfg(test)]
 mod mutation;
 mod parts;
 pub mod recipe;
+pub mod records;
+pub mod repair;
 pub mod secret;
 
 use std::fs;

@@ -49,5 +49,7 @@ tests! {
     identity: 1000,
     jpeg: 2000,
     recipe: 3000,
+    records: 1500,
+    repair: 1500,
     secret: 1000,
 }

@@ -13,15 +13,18 @@ pub fn compress(file: &[u8], options: &Options) -> Result<Compressed, Error> {
 }
 
 /// Reads a file to its end and writes its archive, once that is finished and verified.
+/// [`Encoder::compress_stream`] does not hold the whole file.
 ///
 /// # Errors
-/// As [`Encoder::compress_stream`].
+/// As [`Encoder::compress_to`].
 pub fn compress_stream(
     file: impl Read,
     archive: impl Write,
     options: &Options,
 ) -> Result<Coding, Error> {
-    Ok(Encoder::new(options.clone()).compress_stream(file, archive)?)
+    let mut bytes = Vec::new();
+    file.take(options.limits.bytes.saturating_add(1)).read_to_end(&mut bytes)?;
+    Ok(Encoder::new(options.clone()).compress_to(&bytes, archive)?.coding)
 }
 
 /// Restores the original bytes. An archive that uses a dictionary takes a [`Decoder`].
@@ -45,6 +48,7 @@ pub fn decompress_to(
 }
 
 /// Reads an archive to its end, and goes on as [`decompress_to`].
+/// [`Decoder::decompress_stream`] does not hold the whole archive, and mends it.
 ///
 /// # Errors
 /// The same.
@@ -53,7 +57,12 @@ pub fn decompress_stream(
     file: impl Write + Send,
     limits: &Limits,
 ) -> Result<u64, Error> {
-    Ok(Decoder::new(limits.clone()).decompress_stream(archive, file)?)
+    let (mut bytes, longest) = (Vec::new(), limits.archive_bytes());
+    archive.take(longest.saturating_add(1)).read_to_end(&mut bytes)?;
+    if bytes.len() as u64 > longest {
+        return Err(Error::TooLarge { limit: limits.bytes });
+    }
+    decompress_to(&bytes, file, limits)
 }
 
 /// Restores an archive and compares it with `original` piece by piece, keeping no copy.

@@ -43,6 +43,27 @@
 //! spread over the current rayon pool. [`Encoder::memory`] and [`Decoder::memory`] help to choose
 //! how many files to work on at once.
 //!
+//! # Streams, ranges and damage
+//!
+//! [`Encoder::writer`] and [`Decoder::reader`] take a file of any length in bounded memory, and
+//! [`Decoder::seekable`] decodes only what is read. Any archive outlasts a flipped bit, and with
+//! [`Recovery`] data, far more.
+//!
+//! ```
+//! use jpak::{Encoder, Options, Recovery};
+//!
+//! # let jpeg = std::fs::read("testdata/astronaut.jpg")?;
+//! let mut options = Options::default();
+//! options.recovery = Recovery::percent(5.0).unwrap();
+//! let encoder = Encoder::new(options);
+//! let archive = encoder.compress(&jpeg)?.archive;
+//!
+//! let mut damaged = archive.clone();
+//! damaged[..1000].fill(0);
+//! assert_eq!(encoder.decoder().repair(&damaged)?.0, archive);
+//! # Ok::<(), jpak::Failure>(())
+//! ```
+//!
 //! # Errors
 //!
 //! Encoders and decoders give a [`Failure`], which holds its cause as a value. Everything else
@@ -70,7 +91,7 @@
 //!
 //! | Level | Spans | Fields |
 //! |---|---|---|
-//! | Info | For a file: `compress`, `decompress`, `verify`, `decode`, `split photo`, `join photo` | `bytes` of input, and `method` or `mode` |
+//! | Info | For a file: `compress`, `decompress`, `verify`, `repair`, `salvage`, `decode`, `split photo`, `join photo` | `bytes` of input, and `method` or `mode` |
 //! | Debug | `stripe` | `index` |
 //! | Debug | For a stage: `read scans`, `model`, `write scans`, `literals`, `join`, `checksum`, `parts`, `cipher` | `serial`, if more threads would not shorten it |
 //!
@@ -96,7 +117,8 @@ pub use functions::{
 };
 pub use jpak_archive::{
     ArchiveInfo, Coding, Compressed, Decoder, Dictionary, DictionaryInfo, Encoder, Failure,
-    FileKind, Options, Reason, ThesisInfo, Trained, Trainer, Trial,
+    FileKind, Mended, Options, Reader, Reason, Recovery, Restored, Salvaged, Seekable, ThesisInfo,
+    Trained, Trainer, Trial, Writer, Written,
 };
 pub use jpak_base::{
     Code, DictionaryId, Error, Limit, Limits, ParseIdError, PictureLimit, PictureLimits,

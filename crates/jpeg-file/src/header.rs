@@ -122,6 +122,17 @@ impl FrameHeader {
         self.units_covering(Sampling::ONE)
     }
 
+    /// Components that share a label are meant in order, which a scan of one of them cannot express.
+    /// Labels from 1 imply the same colour space as any that are not `RGB`.
+    pub(crate) fn make_labels_distinct(&mut self) {
+        if !self.has_distinct_labels() {
+            self.components
+                .iter_mut()
+                .zip(1..=u8::MAX)
+                .for_each(|(component, id)| component.id = id);
+        }
+    }
+
     pub(crate) fn has_distinct_labels(&self) -> bool {
         let mut seen = [false; 256];
         let mut ids = self.components.iter().map(|component| usize::from(component.id));
@@ -137,6 +148,12 @@ impl FrameHeader {
     pub(crate) fn mcu(&self, component: usize) -> Sampling {
         let declared = self.components[component].sampling;
         if self.components.len() == 1 { Sampling::ONE } else { declared }
+    }
+
+    /// The rows of pixels in an MCU.
+    pub(crate) fn mcu_height(&self) -> usize {
+        let tallest = (0..self.components.len()).map(|index| self.mcu(index).vertical()).max();
+        tallest.unwrap_or(1) * if self.process == Process::Lossless { 1 } else { 8 }
     }
 
     /// The blocks in this many MCU rows, where 64 samples count as one.

@@ -1,7 +1,6 @@
 //! Reading headers, coefficients and samples.
 
 use crate::frame::FrameDecoder;
-use crate::scan::Kind;
 use crate::scan::Purpose;
 use crate::scan::decoder::ScanDecoder;
 use crate::stray::Stray;
@@ -124,17 +123,7 @@ impl FrameReader<'_> {
         self.rows_left -= rows;
         self.decoder.decode(self.frame, rows, stripe);
         stripe.set_rows(&self.frame.header, rows);
-
-        if let Planes::Samples(planes) = stripe {
-            let scans = self.frame.scans.iter();
-            for scan in scans.filter(|scan| scan.kind == Kind::Lossless && scan.point_transform > 0)
-            {
-                for part in &scan.parts {
-                    let samples = planes[part.component].samples_mut().iter_mut();
-                    samples.for_each(|sample| *sample <<= scan.point_transform);
-                }
-            }
-        }
+        self.frame.undo_point_transform(stripe);
         true
     }
 

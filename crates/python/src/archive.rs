@@ -2,8 +2,9 @@
 
 use jpak::{
     ArchiveInfo, Cancel, Coding, Decoder, Encoder, Error, FileKind, Method, Options, Reason,
-    Trainer,
+    Recovery, Trainer,
 };
+use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
 use crate::error::choose;
@@ -39,20 +40,25 @@ impl Dictionary {
     }
 }
 
+/// `safety` is whether to verify, and the percentage of recovery data, unless that is the standard one.
 #[pyfunction]
 pub(crate) fn compress(
     py: Python<'_>,
     data: &[u8],
     method: Option<&str>,
     dictionary: Option<&Dictionary>,
-    verify: bool,
+    safety: (bool, Option<f64>),
     limits: Limits,
     threads: Option<usize>,
 ) -> PyResult<Vec<u8>> {
     let method = method.map(|name| choose("method", name, Method::ALL)).transpose()?;
-    let mut options = Options::new(method.unwrap_or_default());
+    let (mut options, (verify, recovery)) = (Options::new(method.unwrap_or_default()), safety);
     options.dictionary = dictionary.map(|dictionary| dictionary.0.clone());
     (options.verify, options.limits) = (verify, limits.into());
+    options.recovery =
+        recovery.map_or(Some(Recovery::STANDARD), Recovery::percent).ok_or_else(|| {
+            PyValueError::new_err("recovery must be a percentage from 0 to 100, or 'standard'")
+        })?;
     let compress = |cancel| Encoder::new(options).with_cancel(cancel).compress(data);
     run(py, threads, compress).map(|compressed| compressed.archive)
 }
@@ -66,6 +72,17 @@ pub(crate) fn decompress(
     threads: Option<usize>,
 ) -> PyResult<Vec<u8>> {
     run(py, threads, |cancel| decoder(dictionary, limits, cancel).decompress(archive))
+}
+
+#[pyfunction]
+pub(crate) fn repair(
+    py: Python<'_>,
+    archive: &[u8],
+    dictionary: Option<&Dictionary>,
+    limits: Limits,
+    threads: Option<usize>,
+) -> PyResult<Vec<u8>> {
+    run(py, threads, |cancel| decoder(dictionary, limits, cancel).repair(archive).map(|it| it.0))
 }
 
 pub(crate) fn decoder(dictionary: Option<&Dictionary>, limits: Limits, cancel: Cancel) -> Decoder {

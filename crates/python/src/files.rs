@@ -88,7 +88,9 @@ impl Input {
         call(py, || {
             let destination = Destination::file(&output);
             Removal::new(&self.0, &destination)?.run(verified.len() as u64, |found| {
-                (found == verified).then_some(()).ok_or(Error::OutputChanged(output.clone()))
+                (found.whole() == Some(verified))
+                    .then_some(())
+                    .ok_or(Error::OutputChanged(output.clone()))
             })
         })
     }

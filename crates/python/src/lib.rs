@@ -19,7 +19,7 @@ mod _native {
 
     #[pymodule_export]
     use crate::archive::{
-        Dictionary, archive_bytes, compress, decompress, info, is_archive_of, kind,
+        Dictionary, archive_bytes, compress, decompress, info, is_archive_of, kind, repair,
     };
     #[pymodule_export]
     use crate::coefficients::coefficients;

@@ -114,3 +114,15 @@ def test_the_gil_is_released(name, photo, archive):
     finally:
         sys.setswitchinterval(interval)
         other.join()
+
+
+def test_recovery_data_repairs_an_archive(photo):
+    archive = jpak.compress(photo, recovery=5)
+    damaged = bytes(500) + archive[500:]
+    with pytest.raises(jpak.Error):
+        jpak.decompress(damaged)
+    assert jpak.repair(damaged) == jpak.repair(archive) == archive
+    with pytest.raises(jpak.DamagedError):
+        jpak.repair(archive[:9000])
+    with pytest.raises(ValueError, match="percentage"):
+        jpak.compress(photo, recovery=101)

@@ -73,6 +73,9 @@ pub enum Unknown {
     /// A kind of section.
     #[error("sections of kind {0}")]
     Section(u8),
+    /// A kind of record.
+    #[error("records of kind {0}")]
+    Record(u8),
     /// A use of a dictionary.
     #[error("a dictionary in a new way")]
     DictionaryUse,

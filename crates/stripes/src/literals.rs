@@ -34,6 +34,12 @@ pub fn compress(parts: &[&[u8]]) -> Option<Vec<u8>> {
     Some(payload).filter(|payload| payload.len() < length)
 }
 
+/// As [`compress`], for a stretch of something long, such as a video: a sample decides whether to try.
+pub fn compress_bulk(bytes: &[u8]) -> Option<Vec<u8>> {
+    let is_dense = bytes.len() > SMALL && by_sample(&[bytes], 32) > bytes.len() - bytes.len() / 100;
+    (!is_dense).then(|| compress(&[bytes])).flatten()
+}
+
 /// As [`compress`], for the literals of an archive. The edits of a badly damaged scan can outgrow
 /// the `original` file, and no reader unpacks that much, so they then stay as they are.
 pub fn compress_for(original: Original, parts: &[&[u8]]) -> Option<Vec<u8>> {

@@ -43,14 +43,18 @@ impl<'a> Section<'a> {
     /// # Errors
     /// [`Damage::Framing`] if it is not all there.
     pub fn read(reader: &mut ByteReader<'a>) -> Result<Self, Damage> {
-        let (kind, payload) = (reader.byte()?, reader.section()?);
-        Ok(match kind {
+        Ok(Self::new(reader.byte()?, reader.section()?))
+    }
+
+    /// The section of this kind.
+    pub fn new(kind: u8, payload: &'a [u8]) -> Self {
+        match kind {
             tag::RAW_LITERALS => Self::Literals(Packed::Raw(payload)),
             tag::BROTLI_LITERALS => Self::Literals(Packed::Brotli(payload)),
             tag::COEFFICIENTS => Self::Stripe(Stripe::Coefficients(payload)),
             tag::SAMPLES => Self::Stripe(Stripe::Samples(payload)),
             _ => Self::Other(kind, payload),
-        })
+        }
     }
 }
 

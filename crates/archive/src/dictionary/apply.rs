@@ -1,6 +1,6 @@
-//! Shrinking a finished archive with a dictionary.
+//! Shrinking a finished part with a dictionary.
 //!
-//! Working from the plain archive lets each part keep its plain form unless the dictionary's is
+//! Working from the plain part lets each section keep its plain form unless the dictionary's is
 //! shorter. So no archive is ever larger for a dictionary, however ill it suits the file.
 
 use jpak_jpeg_file::Planes;
@@ -9,62 +9,65 @@ use jpak_stripes::{Model, Rebuild, Stage, Unknown, check_stripe};
 
 use super::{Dictionary, Unpacked, Usage};
 use crate::Encoder;
-use crate::container::{Archive, DICTIONARY, Holding, STRUCTURE, Writer};
+use crate::format::{Builder, Built, Holding, Part, section_kind};
+use crate::policy::Policy;
 
 impl Dictionary {
-    /// A shorter form of an archive that was just made without a dictionary, if there is one.
-    pub(crate) fn shrink(&self, plain: &[u8], encoder: &Encoder) -> Option<Vec<u8>> {
-        let archive = Archive::parse(plain).ok()?;
-        let Holding::Modelled(model) = archive.holding else { return None };
-        let recipe = Unpacked::of(&archive, &[]).ok()?;
+    /// A shorter form of a part that was just made without a dictionary, if there is one.
+    pub(crate) fn shrink(&self, plain: &Built, job: &Policy<'_>) -> Option<Built> {
+        let part = Part::parse(&plain.records).ok()?;
+        let Holding::Modelled(model) = part.holding else { return None };
+        let recipe = Unpacked::of(&part, &[]).ok()?;
 
-        let old_bytes: usize = archive.stripes.iter().map(|stripe| stripe.bytes().len()).sum();
-        let stripes = (self.recode(model, &archive, &recipe, encoder))
+        let old_bytes: usize = part.stripes.iter().map(|stripe| stripe.bytes().len()).sum();
+        let stripes = (self.recode(model, &part, &recipe, job.encoder))
             .filter(|stripes| stripes.iter().map(Vec::len).sum::<usize>() < old_bytes);
         let patch = |bytes| Stage::Literals.serial(|| self.0.metadata.patch(bytes));
         let pack = |bytes: &[u8]| {
-            Stage::Literals.serial(|| literals::compress_for(archive.original, &[bytes]))
+            Stage::Literals.serial(|| literals::compress_for(part.original, &[bytes]))
         };
         let structure = patch(&recipe.structure);
         let patched_literals = (patch(&recipe.literals)).map(|patch| (pack(&patch), patch)).filter(
             |(packed, patch)| {
-                packed.as_ref().unwrap_or(patch).len() < archive.literals.packed_length()
+                packed.as_ref().unwrap_or(patch).len() < part.literals.packed_length()
             },
         );
         let parts = (Usage::COEFFICIENTS * u8::from(stripes.is_some()))
             | (Usage::STRUCTURE * u8::from(structure.is_some()))
             | (Usage::LITERALS * u8::from(patched_literals.is_some()));
 
-        let mut writer = Writer::new(archive.original, archive.holding);
-        writer.section(DICTIONARY, &[&Usage { id: self.id(), parts }.to_bytes()]);
-        for (index, stripe) in archive.stripes.iter().enumerate() {
-            let bytes = stripes.as_ref().map_or(stripe.bytes(), |stripes| &stripes[index]);
-            writer.section(stripe.tag(), &[bytes]);
+        let mut builder = Builder::new(job.offset, part.original, part.holding);
+        builder.section(section_kind::DICTIONARY, &Usage { id: self.id(), parts }.to_bytes());
+        for (index, stripe) in part.stripes.iter().enumerate() {
+            builder.stripe(
+                stripe.tag(),
+                stripes.as_ref().map_or(stripe.bytes(), |stripes| &stripes[index]),
+            );
         }
-        writer.section(STRUCTURE, &[structure.as_deref().unwrap_or(archive.structure)]);
-        match (&patched_literals, archive.literals) {
-            (Some((packed, patch)), _) => writer.literals(&[patch], packed.as_deref()),
-            (None, Packed::Raw(raw)) => writer.literals(&[raw], None),
-            (None, Packed::Brotli(packed)) => writer.literals(&[], Some(packed)),
-        }
-        Some(writer.finish()).filter(|shrunk| shrunk.len() < plain.len())
+        builder.section(section_kind::STRUCTURE, structure.as_deref().unwrap_or(part.structure));
+        let shrunk = match (&patched_literals, part.literals) {
+            (Some((packed, patch)), _) => builder.finish(&[patch], packed.as_deref(), part.shares),
+            (None, Packed::Raw(raw)) => builder.finish(&[raw], None, part.shares),
+            (None, Packed::Brotli(packed)) => builder.finish(&[], Some(packed), part.shares),
+        };
+        Some(shrunk).filter(|shrunk| shrunk.records.len() < plain.records.len())
     }
 
     /// Every stripe, coded with this dictionary's tables, if it has any for the model.
     fn recode(
         &self,
         model: Model,
-        archive: &Archive,
+        part: &Part,
         recipe: &Unpacked,
         encoder: &Encoder,
     ) -> Option<Vec<Vec<u8>>> {
         if !model.takes_tables() {
             return None;
         }
-        let (count, limits) = (archive.stripes.len(), &encoder.options().limits);
+        let (count, limits) = (part.stripes.len(), &encoder.options().limits);
         let rebuild = Rebuild::new(&recipe.structure, &recipe.literals, count, limits).ok()?;
         let work = |index: usize, planes: &mut Planes| {
-            let plain = archive.stripes[index].bytes();
+            let plain = part.stripes[index].bytes();
             let Planes::Coefficients(stripe) = planes else { return Ok(plain.to_vec()) };
             model.decode_blocks(plain, None, stripe)?;
             let bytes = model.encode_with(stripe, &self.0.tables).ok_or(Unknown::DictionaryUse)?;

@@ -5,9 +5,9 @@ use std::borrow::Cow;
 use jpak_base::DictionaryId;
 use jpak_stripes::{Stage, Tables, Unknown};
 
-use super::Dictionary;
+use super::{Contents, Dictionary};
 use crate::Failure;
-use crate::container::Archive;
+use crate::format::Part;
 
 /// An archive's dictionary section: which dictionary, and for which parts.
 #[derive(Debug, Clone, Copy)]
@@ -44,28 +44,52 @@ pub(crate) struct Unpacked<'a> {
 }
 
 impl<'a> Unpacked<'a> {
-    pub(crate) fn of(archive: &Archive<'a>, given: &'a [Dictionary]) -> Result<Self, Failure> {
+    pub(crate) fn of(part: &Part<'a>, given: &'a [Dictionary]) -> Result<Self, Failure> {
         Stage::Literals.serial(|| {
-            let literals = archive.literals.unpack(archive.original.length)?;
-            let plain = Self { structure: archive.structure.into(), literals, tables: None };
-            match archive.dictionary {
-                Some(usage) => plain.through(usage, given),
-                None => Ok(plain),
-            }
+            let (tables, structure) = (Self::tables(part, given)?, Self::structure(part, given)?);
+            let literals = expand(
+                part.literals.unpack(part.original.length)?,
+                used(part, given, Usage::LITERALS)?,
+            )?;
+            Ok(Self { structure, literals, tables })
         })
     }
 
-    fn through(mut self, usage: Usage, given: &'a [Dictionary]) -> Result<Self, Failure> {
-        let Some(Dictionary(contents)) = given.iter().find(|it| it.id() == usage.id) else {
-            let given = if let [only] = given { Some(only.id()) } else { None };
-            return Err(Failure::NeedsDictionary { needed: usage.id, given });
-        };
-        let patched =
-            [(Usage::STRUCTURE, &mut self.structure), (Usage::LITERALS, &mut self.literals)];
-        for (_, bytes) in patched.into_iter().filter(|(part, _)| usage.parts & part != 0) {
-            *bytes = contents.metadata.expand(bytes)?.into();
-        }
-        self.tables = (usage.parts & Usage::COEFFICIENTS != 0).then_some(&contents.tables);
-        Ok(self)
+    pub(crate) fn structure(
+        part: &Part<'a>,
+        given: &[Dictionary],
+    ) -> Result<Cow<'a, [u8]>, Failure> {
+        expand(part.structure.into(), used(part, given, Usage::STRUCTURE)?)
     }
+
+    pub(crate) fn tables(
+        part: &Part<'_>,
+        given: &'a [Dictionary],
+    ) -> Result<Option<&'a Tables>, Failure> {
+        Ok(used(part, given, Usage::COEFFICIENTS)?.map(|contents| &contents.tables))
+    }
+}
+
+/// The part's dictionary, if it has one for this `purpose`.
+fn used<'a>(
+    part: &Part<'_>,
+    given: &'a [Dictionary],
+    purpose: u8,
+) -> Result<Option<&'a Contents>, Failure> {
+    let Some(usage) = part.dictionary else { return Ok(None) };
+    let Some(Dictionary(contents)) = given.iter().find(|it| it.id() == usage.id) else {
+        let given = if let [only] = given { Some(only.id()) } else { None };
+        return Err(Failure::NeedsDictionary { needed: usage.id, given });
+    };
+    Ok((usage.parts & purpose != 0).then_some(contents))
+}
+
+fn expand<'a>(
+    bytes: Cow<'a, [u8]>,
+    dictionary: Option<&Contents>,
+) -> Result<Cow<'a, [u8]>, Failure> {
+    Ok(match dictionary {
+        Some(contents) => contents.metadata.expand(&bytes)?.into(),
+        None => bytes,
+    })
 }

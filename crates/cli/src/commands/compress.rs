@@ -8,12 +8,14 @@ use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
 use anyhow::Result;
 use clap::builder::{PossibleValue, TypedValueParser};
 use indicatif::DecimalBytes;
-use jpak::{ArchiveInfo, Coding, Encoder, FileKind, Method, Options};
+use jpak::{ArchiveInfo, Coding, Encoder, FileKind, Limits, Method, Options, Recovery};
+use jpak_files::{Input, Source};
 
 use super::LimitFlags;
 use super::dictionary::{DictionaryFile, SettingFlags};
 use super::train::files;
-use crate::convert::{Conversion, Convert, Files, clash};
+use crate::convert::{Conversion, Convert, Files, clash, restores};
+use crate::input::{self, HELD};
 use crate::kind::{EXTENSION, Kind};
 use crate::report::{CodingFacts, Done, Verb};
 use crate::{usage, values};
@@ -25,6 +27,9 @@ pub(crate) struct Args {
     /// Do not restore each archive in memory and compare it with the input
     #[arg(long, conflicts_with = "rm")]
     no_verify: bool,
+    /// Add this much recovery data, from 0 to 100 [default: with --rm, 0.4 to 1; otherwise 0]
+    #[arg(long, value_name = "PERCENT", value_parser = values::recovery)]
+    recovery: Option<Recovery>,
     #[command(flatten)]
     dictionary: DictionaryFile,
     #[command(flatten)]
@@ -39,10 +44,12 @@ pub(crate) struct Args {
 fn methods() -> impl TypedValueParser<Value = Method> {
     values::choice(Method::ALL.iter().filter_map(|&method| {
         let help = match method {
-            Method::Dict => "Saves about 19% of a camera photo, at twice the default's speed",
-            Method::Fast => "About 27%, and a third quicker than the default",
+            Method::Dict => {
+                "Saves about 19% of a camera photo, at two to three times the default's speed"
+            }
+            Method::Fast => "About 27%, and a quarter quicker than the default",
             Method::Balanced => "About 29%",
-            Method::Best => "About 30%, and several times slower, to restore as well",
+            Method::Best => "About 31%, and up to nine times slower, to restore as well",
             _ => return None,
         };
         Some((PossibleValue::new(method.name()).help(help), method))
@@ -64,6 +71,8 @@ pub(crate) fn run(args: &Args) -> Result<ExitCode> {
         options.store_if_smaller = false;
     }
     options.verify = !args.no_verify;
+    options.recovery =
+        args.recovery.unwrap_or(if args.files.rm { Recovery::STANDARD } else { Recovery::NONE });
     options.limits = args.limits.limits();
     options.dictionary = args.dictionary.load()?;
     let dictionary = options.dictionary.as_ref().map(|it| it.id());
@@ -84,7 +93,15 @@ pub(crate) fn run(args: &Args) -> Result<ExitCode> {
     Ok(status)
 }
 
-const ON_ARCHIVES: &str = "archives keep their method; to change it, decompress and compress again";
+const ON_ARCHIVES: &str =
+    "archives keep their method and recovery data; to change those, decompress and compress again";
+
+/// An archive that is in the way must be told from another photo's, whatever the limits on this run.
+fn widest(limits: &Limits) -> Limits {
+    let mut widest = Limits::default();
+    widest.bytes = widest.bytes.max(limits.bytes);
+    widest
+}
 
 struct Compress {
     encoder: Encoder,
@@ -100,17 +117,19 @@ struct Gain {
 }
 
 impl Compress {
-    fn convert(&self, jpeg: &[u8], output: &mut (dyn Write + Send)) -> Result<Done> {
-        let (options, compressed) = (self.encoder.options(), self.encoder.compress(jpeg)?);
-        output.write_all(&compressed.archive)?;
-        let saving = compressed.dictionary_saving;
+    fn convert(&self, jpeg: &Input, output: &mut (dyn Write + Send)) -> Result<Done> {
+        let written = match jpeg.whole() {
+            Some(bytes) => self.encoder.compress_to(bytes, output),
+            None => self.encoder.compress_stream(jpeg.reader(), output),
+        }?;
+        let (options, saving) = (self.encoder.options(), written.dictionary_saving);
         let dictionary = options.dictionary.as_ref().filter(|_| saving > 0).map(|it| it.id());
         self.gain.tried.fetch_add(1, Relaxed);
         self.gain.helped.fetch_add(dictionary.is_some().into(), Relaxed);
         self.gain.bytes.fetch_add(saving, Relaxed);
 
-        let mut done = Done::new(jpeg, compressed.archive.len() as u64);
-        done.coding = Some(CodingFacts::new(compressed.coding, compressed.detail, dictionary));
+        let mut done = Done::of(written.original_bytes, written.archive_bytes);
+        done.coding = Some(CodingFacts::new(written.coding, written.detail, dictionary));
         if !options.store_if_smaller && done.output_bytes > done.input_bytes {
             done.warnings.push("these dictionary settings make the file larger".into());
         }
@@ -122,38 +141,51 @@ impl Conversion for Compress {
     const FROM: FileKind = FileKind::Jpeg;
     const VERB: Verb = Verb { shows_saving: true, ..Verb::new("compressed", "JPEG") };
 
-    fn max_bytes(&self) -> u64 {
-        self.encoder.options().limits.bytes
+    fn read(&self, source: &Source) -> Result<Input> {
+        let (opened, limits) =
+            (input::open(source, &[FileKind::Jpeg])?, &self.encoder.options().limits);
+        if opened.size() > limits.stream_bytes {
+            return Err(jpak_files::Error::TooLarge(limits.stream_bytes).into());
+        }
+        Ok(opened.read_or_stream(HELD)?)
     }
 
     fn rename(&self, path: &Path) -> Result<PathBuf, jpak_files::Error> {
         Ok(path.with_added_extension(EXTENSION))
     }
 
-    fn plan<'a>(&'a self, jpeg: &'a [u8]) -> (u64, impl Convert) {
-        (self.encoder.memory(jpeg), |output: &mut (dyn Write + Send)| self.convert(jpeg, output))
+    fn plan<'a>(&'a self, jpeg: &'a Input) -> (u64, impl Convert) {
+        let memory = jpeg.whole().map_or(0, |bytes| self.encoder.memory(bytes));
+        (memory, |output: &mut (dyn Write + Send)| self.convert(jpeg, output))
     }
 
-    fn compare(&self, jpeg: &[u8], archive: &[u8], path: &Path) -> Result<Option<String>> {
-        let info = ArchiveInfo::read(archive).map_err(|error| match FileKind::of(archive) {
-            Some(FileKind::Archive) => clash(path, &format!("cannot be read: {error}")),
-            _ => clash(
-                path,
-                &format!("holds something else: {}", Kind::of(path, archive).description),
-            ),
-        })?;
-        if !info.is_archive_of(jpeg) {
+    fn compare(&self, jpeg: &Input, archive: &Input) -> Result<Option<String>> {
+        let (options, path, start) = (self.encoder.options(), archive.path(), archive.bytes());
+        let info = ArchiveInfo::read_stream(archive.reader(), &widest(&options.limits)).map_err(
+            |error| match FileKind::of(start) {
+                Some(FileKind::Archive) => clash(path, &format!("cannot be read: {error}")),
+                _ => clash(
+                    path,
+                    &format!("holds something else: {}", Kind::of(path, start).description),
+                ),
+            },
+        )?;
+        if !info.is_archive_of_stream(jpeg.reader())? {
             let size = DecimalBytes(info.original_bytes);
             return Err(clash(path, &format!("is the intact archive of another file, of {size}")));
         }
-        let wanted = self.encoder.options().method;
+        let lacks_recovery = options.recovery != Recovery::NONE
+            && info.recovery_bytes == 0
+            && info.archive_bytes > 100_000;
         Ok(match info.coding {
-            Coding::Modelled(used) if used != wanted => Some(format!("with {used}, not {wanted}")),
-            _ => None,
+            Coding::Modelled(used) if used != options.method => {
+                Some(format!("with {used}, not {}", options.method))
+            }
+            _ => lacks_recovery.then(|| "without recovery data".into()),
         })
     }
 
-    fn verify(&self, jpeg: &[u8], archive: &[u8]) -> Result<()> {
-        Ok(self.encoder.decoder().verify(archive, jpeg)?)
+    fn verify(&self, jpeg: &Input, archive: &Input) -> Result<()> {
+        restores(&self.encoder.decoder(), archive, jpeg)
     }
 }

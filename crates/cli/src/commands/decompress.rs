@@ -5,16 +5,21 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use anyhow::Result;
-use jpak::{ArchiveInfo, Decoder, FileKind};
+use jpak::{ArchiveInfo, Decoder, Failure, FileKind};
+use jpak_files::{Input, Source};
 
-use super::LimitFlags;
 use super::dictionary::DictionaryFile;
-use crate::convert::{Conversion, Convert, Files, clash};
+use super::{LimitFlags, damage};
+use crate::convert::{Conversion, Convert, Files, clash, restores};
+use crate::input::{self, HELD};
 use crate::kind::{EXTENSION, has_extension};
 use crate::report::{Done, Verb};
 
 #[derive(clap::Args)]
 pub(crate) struct Args {
+    /// Of an archive that is beyond repair, write a JPEG with all that is left. It counts as failed, and stays
+    #[arg(long)]
+    salvage: bool,
     #[command(flatten)]
     dictionary: DictionaryFile,
     #[command(flatten)]
@@ -24,15 +29,25 @@ pub(crate) struct Args {
 }
 
 pub(crate) fn run(args: &Args) -> Result<ExitCode> {
-    args.files.run(&args.dictionary.decoder(&args.limits)?, None)
+    args.files.run(
+        &Decompress { decoder: args.dictionary.decoder(&args.limits)?, salvages: args.salvage },
+        None,
+    )
 }
 
-impl Conversion for Decoder {
+struct Decompress {
+    decoder: Decoder,
+    salvages: bool,
+}
+
+impl Conversion for Decompress {
     const FROM: FileKind = FileKind::Archive;
     const VERB: Verb = Verb::new("restored", "jpak archive");
 
-    fn max_bytes(&self) -> u64 {
-        self.limits().archive_bytes()
+    fn read(&self, source: &Source) -> Result<Input> {
+        let (opened, most) = (input::open_archive(source)?, self.decoder.limits().archive_bytes());
+        let input = if self.salvages { opened.read(most) } else { opened.read_or_stream(HELD) }?;
+        damage::ensure_archive(&self.decoder, input, self.salvages)
     }
 
     fn rename(&self, path: &Path) -> Result<PathBuf, jpak_files::Error> {
@@ -40,20 +55,48 @@ impl Conversion for Decoder {
         original.ok_or(jpak_files::Error::LacksExtension(EXTENSION))
     }
 
-    fn plan<'a>(&'a self, archive: &'a [u8]) -> (u64, impl Convert) {
+    fn plan<'a>(&'a self, archive: &'a Input) -> (u64, impl Convert) {
         // The original is written as it comes, and is read back only when the rest has been freed.
-        let (memory, write) = Decoder::plan(self, archive);
-        (memory, |output: &mut (dyn Write + Send)| Ok(Done::new(archive, write(output)?)))
+        let plan = archive.whole().and_then(|bytes| self.decoder.plan(bytes));
+        let memory = plan.as_ref().map_or(0, |plan| plan.0);
+        (memory, |output: &mut (dyn Write + Send)| match plan {
+            Some((_, write)) => Ok(Done::new(archive.bytes(), write(output)?)),
+            None => {
+                let restored = self.decoder.decompress_stream(archive.reader(), output);
+                let restored = restored.map_err(|it| damage::beyond_repair(archive, it))?;
+                let mut done = Done::of(restored.archive_bytes, restored.original_bytes);
+                done.warnings.extend(restored.mended.as_ref().map(|mended| {
+                    format!("the archive is damaged, and was mended in memory ({mended}); `jpak repair` mends the file")
+                }));
+                Ok(Done { mended: restored.mended, ..done })
+            }
+        })
     }
 
-    fn compare(&self, archive: &[u8], original: &[u8], path: &Path) -> Result<Option<String>> {
-        match ArchiveInfo::read(archive)?.is_archive_of(original) {
-            true => Ok(None),
-            false => Err(clash(path, "is not the file that this archive holds")),
-        }
+    fn rescue(&self, archive: &Input) -> Result<Option<(Vec<u8>, anyhow::Error)>> {
+        if self.salvages { damage::salvage(&self.decoder, archive) } else { Ok(None) }
     }
 
-    fn verify(&self, archive: &[u8], original: &[u8]) -> Result<()> {
-        Ok(Decoder::verify(self, archive, original)?)
+    fn compare(&self, archive: &Input, original: &Input) -> Result<Option<String>> {
+        let is_same = match ArchiveInfo::read_stream(archive.reader(), self.decoder.limits()) {
+            Err(failure) if failure.may_be_damage() => {
+                match self.verify(archive, original).map_err(|it| it.downcast()) {
+                    Ok(()) => true,
+                    Err(Ok(Failure::Mismatch)) => false,
+                    Err(other) => {
+                        return Err(other
+                            .map_or_else(|error| error, |it| damage::beyond_repair(archive, it)));
+                    }
+                }
+            }
+            info => info?.is_archive_of_stream(original.reader())?,
+        };
+        is_same
+            .then_some(None)
+            .ok_or_else(|| clash(original.path(), "is not the file that this archive holds"))
+    }
+
+    fn verify(&self, archive: &Input, original: &Input) -> Result<()> {
+        restores(&self.decoder, archive, original)
     }
 }

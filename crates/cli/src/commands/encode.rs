@@ -132,7 +132,7 @@ impl Change for Args {
 
     fn read(&self, source: &Source) -> Result<Input> {
         let is_wanted = |start: &[u8]| Format::of(start).is_some();
-        input::read_if(source, is_wanted, Self::VERB.object, self.limits.max_bytes)
+        input::read_if(source, is_wanted, Self::VERB.object, self.limits.limits().bytes)
     }
 
     fn rename(&self, path: &Path) -> PathBuf {

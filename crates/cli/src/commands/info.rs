@@ -1,12 +1,12 @@
 //! `jpak info`
 
-use std::io::{self, Write};
+use std::io::{self, Read, Write};
 use std::path::PathBuf;
 use std::process::ExitCode;
 
 use anyhow::{Context, Result};
 use jpak::share::PublicInfo;
-use jpak::{ArchiveInfo, Dictionary, FileKind, JpegInfo, ThesisInfo};
+use jpak::{ArchiveInfo, Dictionary, FileKind, JpegInfo, Limits, ThesisInfo};
 use jpak_files::Source;
 use serde::Serialize;
 
@@ -23,15 +23,20 @@ pub(crate) struct Args {
     #[arg(long)]
     json: bool,
     /// Refuse a file longer than this
-    #[arg(long, value_name = "SIZE", value_parser = crate::values::size, default_value_t = jpak::Limits::default().archive_bytes(), hide_default_value = true)]
-    max_bytes: u64,
+    #[arg(long, value_name = "SIZE", value_parser = crate::values::size)]
+    max_bytes: Option<u64>,
 }
 
 pub(crate) fn run(args: &Args) -> Result<ExitCode> {
     let facts = describe(&Source::named(&args.file), args.max_bytes);
     if let (Err(error), true) = (&facts, args.json) {
         let (message, code) = explain(error);
-        print_json(&Failure { input: args.file.to_string_lossy(), error: &message, code })?;
+        print_json(&Failure {
+            input: args.file.to_string_lossy(),
+            error: &message,
+            code,
+            facts: None,
+        })?;
     }
     let facts = facts.with_context(|| args.file.display().to_string())?;
     if args.json {
@@ -60,11 +65,15 @@ enum Facts {
     Dictionary(DictionaryFacts),
 }
 
-fn describe(source: &Source, max_bytes: u64) -> Result<Facts> {
+fn describe(source: &Source, max_bytes: Option<u64>) -> Result<Facts> {
     let kinds = [FileKind::Jpeg, FileKind::Archive, FileKind::Dictionary];
-    let file = input::read(source, &kinds, max_bytes)?.into_bytes();
+    let opened = input::open(source, &kinds)?;
+    if FileKind::of(opened.start()) == Some(FileKind::Archive) && max_bytes.is_none() {
+        return Ok(Facts::Archive(ArchiveFacts::of(opened.read_or_stream(0)?.reader())?));
+    }
+    let file = opened.read(max_bytes.unwrap_or(Limits::default().archive_bytes()))?.into_bytes();
     Ok(match (FileKind::of(&file), PublicInfo::read(&file)) {
-        (Some(FileKind::Archive), _) => Facts::Archive(ArchiveFacts::of(&file)?),
+        (Some(FileKind::Archive), _) => Facts::Archive(ArchiveFacts::of(&file[..])?),
         (Some(FileKind::Dictionary), _) => Facts::Dictionary(DictionaryFacts::of(&file)?),
         (_, Some(public)) => {
             Facts::Public { jpeg: JpegFacts::of(&file)?, secret_bytes: public.secret_bytes }
@@ -116,7 +125,8 @@ struct ArchiveFacts {
     coding: CodingFacts,
     #[serde(skip_serializing_if = "Option::is_none")]
     model: Option<u8>,
-    bytes: usize,
+    format: u8,
+    bytes: u64,
     original_bytes: u64,
     original_xxh3: String,
     percent_saved: f64,
@@ -124,24 +134,29 @@ struct ArchiveFacts {
     picture_bytes: u64,
     structure_bytes: u64,
     literal_bytes: u64,
+    recovery_bytes: u64,
     #[serde(flatten)]
     thesis: Option<ThesisFacts>,
 }
 
 impl ArchiveFacts {
-    fn of(archive: &[u8]) -> Result<Self> {
-        let info = ArchiveInfo::read(archive)?;
+    fn of(archive: impl Read) -> Result<Self> {
+        let mut limits = Limits::default();
+        limits.bytes = u64::MAX;
+        let info = ArchiveInfo::read_stream(archive, &limits)?;
         Ok(Self {
             coding: CodingFacts::new(info.coding, None, info.dictionary),
             model: info.model,
-            bytes: archive.len(),
+            format: info.format,
+            bytes: info.archive_bytes,
             original_bytes: info.original_bytes,
             original_xxh3: format!("{:016x}", info.original_checksum),
-            percent_saved: rounded(percent_saved(info.original_bytes, archive.len() as u64)),
+            percent_saved: rounded(percent_saved(info.original_bytes, info.archive_bytes)),
             stripes: info.stripes,
             picture_bytes: info.picture_bytes,
             structure_bytes: info.structure_bytes,
             literal_bytes: info.literal_bytes,
+            recovery_bytes: info.recovery_bytes,
             thesis: info.thesis.map(ThesisFacts::of),
         })
     }

@@ -1,6 +1,7 @@
 //! One module for each command, and the flags for the limits that they share.
 
 pub(crate) mod compress;
+mod damage;
 pub(crate) mod decode;
 pub(crate) mod decompress;
 mod dictionary;
@@ -8,6 +9,7 @@ pub(crate) mod encode;
 pub(crate) mod info;
 pub(crate) mod manual;
 pub(crate) mod optimize;
+pub(crate) mod repair;
 pub(crate) mod share;
 pub(crate) mod test;
 pub(crate) mod train;
@@ -21,9 +23,9 @@ use crate::values;
 #[derive(clap::Args)]
 #[group(skip)]
 struct LimitFlags {
-    /// Refuse an original longer than this
-    #[arg(long, value_name = "SIZE", value_parser = values::size, default_value_t = Limits::default().bytes, help_heading = "Limits")]
-    max_bytes: u64,
+    /// Refuse an original longer than this [default: 4G for what must be held in memory, and no limit on a stream]
+    #[arg(long, value_name = "SIZE", value_parser = values::size, help_heading = "Limits")]
+    max_bytes: Option<u64>,
     /// Do not model, restore or convert a picture with more pixels than this, such as 100M
     #[arg(long, value_name = "N", value_parser = values::pixels, default_value_t = Limits::default().picture.pixels, help_heading = "Limits")]
     max_pixels: u64,
@@ -35,7 +37,9 @@ struct LimitFlags {
 impl LimitFlags {
     fn limits(&self) -> Limits {
         let mut limits = Limits::default();
-        limits.bytes = self.max_bytes;
+        if let Some(bytes) = self.max_bytes {
+            (limits.bytes, limits.stream_bytes) = (bytes, bytes);
+        }
         limits.picture.pixels = self.max_pixels;
         limits.picture.memory = self.max_memory;
         limits

@@ -45,7 +45,7 @@ impl Change for Args {
             let found = Kind::new("optimized JPEG", "it is named as an output of this command");
             return Err(WrongKind::new(source, Self::VERB.object, found).into());
         }
-        input::read(source, &[FileKind::Jpeg], self.limits.max_bytes)
+        input::read(source, &[FileKind::Jpeg], self.limits.limits().bytes)
     }
 
     fn rename(&self, path: &Path) -> PathBuf {

@@ -4,16 +4,21 @@ use std::io;
 use std::process::ExitCode;
 
 use anyhow::Result;
-use jpak::FileKind;
+use jpak::{ArchiveInfo, Decoder};
+use jpak_files::{Input, Share};
 
-use super::LimitFlags;
 use super::dictionary::DictionaryFile;
+use super::{LimitFlags, damage};
 use crate::batch::{Batch, Footprint};
-use crate::input;
+use crate::explain::refusal;
+use crate::input::{self, HELD};
 use crate::report::{Done, Outcome, Verb};
 
 #[derive(clap::Args)]
 pub(crate) struct Args {
+    /// Check only the stored checksums, which finds any damage since the archive was written
+    #[arg(long)]
+    quick: bool,
     #[command(flatten)]
     dictionary: DictionaryFile,
     #[command(flatten)]
@@ -25,10 +30,38 @@ pub(crate) struct Args {
 pub(crate) fn run(args: &Args) -> Result<ExitCode> {
     let decoder = args.dictionary.decoder(&args.limits)?;
     args.batch.run(Verb::new("intact", "jpak archive"), Footprint::default(), |source, share| {
-        let input = input::read(source, &[FileKind::Archive], decoder.limits().archive_bytes())?;
-        let (memory, write) = decoder.plan(input.bytes());
+        let input =
+            input::open_archive(source)?.read_or_stream(if args.quick { 0 } else { HELD })?;
+        if args.quick {
+            match ArchiveInfo::read_stream(input.reader(), decoder.limits()) {
+                Ok(info) => {
+                    return Ok(Outcome::Done(Done::of(info.archive_bytes, info.original_bytes)));
+                }
+                Err(failure) if !failure.may_be_damage() => return Err(failure.into()),
+                Err(failure) if input.metadata().is_none() && input.whole().is_none() => {
+                    let message = format!(
+                        "{failure}; without --quick, this tells whether it can be repaired"
+                    );
+                    return Err(refusal(failure.code().name(), message));
+                }
+                Err(_) => {}
+            }
+        }
+        let done = restore(&decoder, &input, share)?;
+        done.mended.as_ref().map(damage::repairable).map_or(Ok(Outcome::Done(done)), Err)
+    })
+}
+
+/// Restores an archive to nowhere, and mends it on the way.
+pub(super) fn restore(decoder: &Decoder, input: &Input, share: &mut Share) -> Result<Done> {
+    if let Some((memory, write)) = input.whole().and_then(|bytes| decoder.plan(bytes)) {
         share.grow(memory)?;
-        let length = write(&mut io::sink())?;
-        Ok(Outcome::Done(Done::new(input.bytes(), length)))
+        return Ok(Done::new(input.bytes(), write(&mut io::sink())?));
+    }
+    let restored = decoder.repair_stream(input.reader(), io::sink());
+    let restored = restored.map_err(|failure| damage::beyond_repair(input, failure))?;
+    Ok(Done {
+        mended: restored.mended,
+        ..Done::of(restored.archive_bytes, restored.original_bytes)
     })
 }

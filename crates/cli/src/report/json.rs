@@ -15,6 +15,8 @@ pub(super) struct Success<'a> {
     pub(super) output_bytes: u64,
     #[serde(flatten)]
     pub(super) coding: Option<&'a CodingFacts>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(super) mended: Option<&'a jpak::Mended>,
     #[serde(skip_serializing_if = "<[_]>::is_empty")]
     pub(super) warnings: &'a [String],
 }
@@ -25,6 +27,8 @@ pub(crate) struct Failure<'a> {
     pub(crate) input: Cow<'a, str>,
     pub(crate) error: &'a str,
     pub(crate) code: &'static str,
+    #[serde(flatten)]
+    pub(crate) facts: Option<&'a serde_json::Map<String, serde_json::Value>>,
 }
 
 /// How an archive holds its file.

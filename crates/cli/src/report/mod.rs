@@ -63,6 +63,8 @@ impl Verb {
 /// What became of an input that did not fail.
 pub(crate) enum Outcome {
     Done(Done),
+    /// It needed no repair.
+    Intact(Done),
     /// An earlier run made its output, perhaps in another way, which the text tells.
     AlreadyDone(Option<String>),
     /// It was found in a folder, is not what the command reads, and has so many bytes.
@@ -77,14 +79,25 @@ pub(crate) struct Done {
     pub(crate) input_bytes: u64,
     pub(crate) output_bytes: u64,
     pub(crate) coding: Option<CodingFacts>,
+    pub(crate) mended: Option<jpak::Mended>,
     /// What the user should know, though the work succeeded.
     pub(crate) warnings: Vec<String>,
 }
 
 impl Done {
     pub(crate) fn new(input: &[u8], output_bytes: u64) -> Self {
-        let input_bytes = input.len() as u64;
-        Self { output: None, input_bytes, output_bytes, coding: None, warnings: Vec::new() }
+        Self::of(input.len() as u64, output_bytes)
+    }
+
+    pub(crate) fn of(input_bytes: u64, output_bytes: u64) -> Self {
+        Self {
+            output: None,
+            input_bytes,
+            output_bytes,
+            coding: None,
+            mended: None,
+            warnings: Vec::new(),
+        }
     }
 }
 
@@ -136,7 +149,12 @@ impl<'a> Report<'a> {
                 } else {
                     self.say(&format!("jpak: {}: {message}", name(input)));
                 }
-                self.json(&Failure { input: input.to_string_lossy(), error: &message, code });
+                self.json(&Failure {
+                    input: input.to_string_lossy(),
+                    error: &message,
+                    code,
+                    facts: explain::facts(&error),
+                });
             }
         }
         self.bar.inc(1);
@@ -149,6 +167,11 @@ impl<'a> Report<'a> {
                 self.add_outcome(input, *before, totals);
             }
             Outcome::Done(done) => self.add_done(input, &done, totals),
+            Outcome::Intact(done) => {
+                totals.intact += 1;
+                self.detail(input, "intact");
+                self.success(input, &Done::of(done.input_bytes, done.input_bytes));
+            }
             Outcome::AlreadyDone(difference) => {
                 let how = difference.as_ref().map(|it| format!(" {it}")).unwrap_or_default();
                 self.detail(input, &format!("already done{how}"));
@@ -172,16 +195,23 @@ impl<'a> Report<'a> {
             totals.reason.clone_from(&stored.reason);
             line += &format!(", stored: {}", stored.reason);
         }
+        line.extend(done.mended.as_ref().map(|mended| format!(", {mended}")));
         self.detail(input, &line);
         for warning in done.warnings.iter().filter(|_| !self.flags.quiet) {
             self.say(&format!("jpak: {}: warning: {warning}", name(input)));
         }
+        self.success(input, done);
+    }
+
+    fn success(&self, input: &Path, done: &Done) {
+        let &Done { input_bytes, output_bytes, .. } = done;
         self.json(&json::Success {
             input: input.to_string_lossy(),
             output: done.output.as_deref().map(Path::to_string_lossy),
             input_bytes,
             output_bytes,
             coding: done.coding.as_ref(),
+            mended: done.mended.as_ref(),
             warnings: &done.warnings,
         });
     }

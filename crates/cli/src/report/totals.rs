@@ -17,6 +17,7 @@ const KINDS_SHOWN: usize = 8;
 #[derive(Default)]
 pub(super) struct Totals {
     pub(super) done: u64,
+    pub(super) intact: u64,
     pub(super) stored: u64,
     pub(super) removed: u64,
     pub(super) failed: u64,
@@ -51,7 +52,9 @@ impl Totals {
 
     /// Whether one error has said all there is to say.
     pub(super) fn is_one_failure(&self) -> bool {
-        self.failed == 1 && self.done == 0 && self.already_done.len() + self.skipped.len() == 0
+        self.failed == 1
+            && self.done + self.intact == 0
+            && self.already_done.len() + self.skipped.len() == 0
     }
 
     pub(super) fn summary(
@@ -71,7 +74,7 @@ impl Totals {
         let keeps_archives =
             self.has_skipped_archives || self.already_done.keys().any(Option::is_some);
         lines.extend(verb.on_archives.filter(|_| keeps_archives).map(str::to_owned));
-        if self.done + self.failed == 0 && self.already_done.is_empty() {
+        if self.done + self.intact + self.failed == 0 && self.already_done.is_empty() {
             lines.push(format!("jpak: warning: found no {}", verb.object));
         }
         lines
@@ -90,6 +93,7 @@ impl Totals {
         };
         for (count, what) in [
             (self.stored, stored.as_str()),
+            (self.intact, "intact"),
             (self.already_done.values().sum(), "already done"),
             (self.removed, if self.removed == 1 { "source removed" } else { "sources removed" }),
             (self.skipped.values().map(|amount| amount.files).sum(), "skipped"),

@@ -32,16 +32,22 @@
 //! ```
 
 mod join;
+mod map;
 mod pack_huffman;
 mod pack_quant;
 mod rebuild;
+mod salvage;
 mod scale;
 mod scouts;
 mod split;
 mod structure;
 
 pub use join::Joiner;
+#[doc(hidden)]
+pub use map::{Source, Stretch, metadata, next_image};
 pub use rebuild::{Encoded, Rebuilder};
+#[doc(hidden)]
+pub use salvage::{Remains, Salvaged, salvage};
 #[doc(hidden)]
 pub use scouts::{Next, Scouts, Unread};
 pub use split::{Cut, Recipe, Splitter};

@@ -9,7 +9,7 @@ use super::structure::{Striping, StructureReader, Token};
 use crate::frame::FrameEncoder;
 use crate::syntax::layout::{FrameLayout, Layout, ScanId};
 use crate::syntax::marker::{self, EOI, SOI};
-use crate::{Coding, Error, Limit, Limits, Planes, Process};
+use crate::{Coding, Error, Hierarchy, Limit, Limits, Planes, Process};
 
 /// A stretch of the file to be written.
 #[derive(Debug)]
@@ -24,10 +24,19 @@ pub(super) enum Piece<'a> {
 pub(super) struct Section<'a> {
     pub(super) frame: usize,
     /// Their indices, and their MCU rows.
-    stripes: Range<usize>,
+    pub(super) stripes: Range<usize>,
     rows: Range<usize>,
     /// For each, its scans' lists of edits and whatever follows. Empty if there are no edits.
     edits: Vec<ByteReader<'a>>,
+}
+
+/// The first image, without the images inside it.
+#[derive(Debug, Default)]
+pub(super) struct Main {
+    pub(super) frames: Vec<usize>,
+    pub(super) hierarchy: Option<Hierarchy>,
+    /// The number of pieces up to its end, once it has one.
+    pub(super) pieces: Option<usize>,
 }
 
 /// Puts a file together from its recipe and its stripes.
@@ -38,7 +47,8 @@ pub struct Rebuilder<'a> {
     pub(super) pieces: Vec<Piece<'a>>,
     pub(super) frames: Vec<FrameLayout>,
     stripings: Vec<Striping>,
-    sections: Vec<Section<'a>>,
+    pub(super) sections: Vec<Section<'a>>,
+    pub(super) main: Main,
 }
 
 /// A stripe that is ready for the [`Joiner`].
@@ -46,6 +56,15 @@ pub struct Rebuilder<'a> {
 pub struct Encoded {
     pub(super) index: usize,
     pub(super) content: Content,
+}
+
+impl Encoded {
+    /// Its share of each scan of its frame, unless those depend on the stripes before.
+    #[doc(hidden)]
+    pub fn shares(&self) -> Option<&[Vec<u8>]> {
+        let Content::Bytes(shares) = &self.content else { return None };
+        Some(shares)
+    }
 }
 
 #[derive(Debug)]
@@ -62,10 +81,19 @@ impl<'a> Rebuilder<'a> {
     /// # Errors
     /// [`Error::BadRecipe`] or [`Error::Limit`].
     pub fn new(structure: &[u8], literals: &'a [u8], limits: &Limits) -> Result<Self, Error> {
+        Self::read(structure, Some(literals), limits)
+    }
+
+    /// Without `literals`, it has the first image's segments, and can only prepare stripes.
+    pub(super) fn read(
+        structure: &[u8],
+        literals: Option<&'a [u8]>,
+        limits: &Limits,
+    ) -> Result<Self, Error> {
         let mut structure = StructureReader::new(structure);
-        let mut literals = ByteReader::new(literals);
+        let mut literals = literals.map(ByteReader::new);
         let mut layout = Layout::new(limits);
-        let pieces = read_pieces(&mut structure, &mut literals, &mut layout, limits)?;
+        let (pieces, main) = read_pieces(&mut structure, &mut literals, &mut layout, limits)?;
 
         let (mut stripings, mut sections) = (Vec::new(), Vec::<Section<'a>>::new());
         for (index, frame) in layout.frames.iter().enumerate() {
@@ -78,20 +106,22 @@ impl<'a> Rebuilder<'a> {
                 let first = sections.last().map_or(0, |before| before.stripes.end);
                 let stripes = first..first + rows.len().div_ceil(striping.stripe_rows.max(1));
                 let mut edits = Vec::new();
-                for _ in 0..if striping.has_edits { stripes.len() } else { 0 } {
-                    edits.push(literals.clone());
-                    for _ in &frame.scans {
-                        literals.section().map_err(Error::from_recipe)?;
+                if let Some(literals) = literals.as_mut().filter(|_| striping.has_edits) {
+                    for _ in stripes.clone() {
+                        edits.push(literals.clone());
+                        for _ in &frame.scans {
+                            literals.section().map_err(Error::from_recipe)?;
+                        }
                     }
                 }
                 sections.push(Section { frame: index, stripes, rows, edits });
             }
             stripings.push(striping);
         }
-        if !structure.is_spent() || !literals.rest().is_empty() {
+        if !structure.is_spent() || literals.is_some_and(|it| !it.rest().is_empty()) {
             return Err(Error::BadRecipe("bytes are left over"));
         }
-        Ok(Self { pieces, frames: layout.frames, stripings, sections })
+        Ok(Self { pieces, frames: layout.frames, stripings, sections, main })
     }
 
     /// The number of stripes.
@@ -178,7 +208,7 @@ impl<'a> Rebuilder<'a> {
         (section, first..(first + height).min(section.rows.end))
     }
 
-    fn scale(&self, section: &Section<'_>) -> Option<Scale> {
+    pub(super) fn scale(&self, section: &Section<'_>) -> Option<Scale> {
         let endings = &self.stripings[section.frame].endings;
         Scale::of(&self.frames[section.frame], endings, section.rows.start)
     }
@@ -186,15 +216,20 @@ impl<'a> Rebuilder<'a> {
 
 fn read_pieces<'a>(
     structure: &mut StructureReader<'_>,
-    literals: &mut ByteReader<'a>,
+    literals: &mut Option<ByteReader<'a>>,
     layout: &mut Layout,
     limits: &Limits,
-) -> Result<Vec<Piece<'a>>, Error> {
+) -> Result<(Vec<Piece<'a>>, Main), Error> {
     let (mut pieces, mut segments) = (Vec::new(), Vec::new());
+    let mut main = Main::default();
     while let Some(token) = structure.token()? {
+        let (before, frames) = (segments.len(), layout.frames.len());
+        let is_main = main.pieces.is_none()
+            && layout.depth() + usize::from(matches!(token, Token::Open)) == 1;
         let piece = match token {
             Token::Literal(length) => {
-                Some(Piece::Literal(literals.take(length).map_err(Error::from_recipe)?))
+                let bytes = literals.as_mut().map(|it| it.take(length)).transpose();
+                bytes.map_err(Error::from_recipe)?.map(Piece::Literal)
             }
             Token::Open => {
                 Limit::Nesting.check(layout.depth() as u64, limits.nesting as u64)?;
@@ -212,6 +247,16 @@ fn read_pieces<'a>(
                 layout.apply(code, &payload).map_err(Error::BadRecipe)?.map(Piece::Data)
             }
         };
+        if is_main {
+            main.frames.extend(frames..layout.frames.len());
+            if layout.depth() == 0 {
+                pieces.push(Piece::Segments(std::mem::take(&mut segments)));
+                (main.pieces, main.hierarchy) = (Some(pieces.len()), layout.hierarchy.clone());
+            }
+        } else if literals.is_none() {
+            segments.truncate(before);
+            continue;
+        }
         if let Some(piece) = piece {
             if !segments.is_empty() {
                 pieces.push(Piece::Segments(std::mem::take(&mut segments)));
@@ -220,5 +265,5 @@ fn read_pieces<'a>(
         }
     }
     pieces.push(Piece::Segments(segments));
-    Ok(pieces)
+    Ok((pieces, main))
 }

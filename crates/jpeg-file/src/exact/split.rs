@@ -1,4 +1,4 @@
-use jpak_entropy::bytes::write_section;
+use jpak_entropy::bytes::{write_section, write_varint};
 
 use super::scale::{Ending, Scale};
 use super::scouts::{Next, Scouts, Unread};
@@ -63,6 +63,7 @@ pub struct Splitter<'a> {
     /// The edits of those frames, then from `frame_edits` on those of the present one.
     edits: Vec<u8>,
     frame_edits: usize,
+    shares: Option<Vec<u8>>,
 }
 
 #[derive(Debug)]
@@ -91,6 +92,7 @@ impl<'a> Splitter<'a> {
             finished,
             edits,
             frame_edits: 0,
+            shares: Some(Vec::new()),
         };
         limits.check_memory(splitter.largest_stripe() as u64)?;
         Ok(splitter)
@@ -108,6 +110,32 @@ impl<'a> Splitter<'a> {
         let frames = self.outline.layout.frames.iter();
         let blocks = frames.map(|frame| frame.header.block_count(self.cut.rows(frame))).max();
         blocks.unwrap_or(0).try_into().unwrap_or(usize::MAX)
+    }
+
+    /// Where each image lies that is not inside another.
+    #[doc(hidden)]
+    pub fn images(&self) -> Vec<std::ops::Range<usize>> {
+        let (mut images, mut depth) = (Vec::new(), 0);
+        for item in &self.outline.items {
+            match item.kind {
+                ItemKind::Open => {
+                    images.extend((depth == 0).then(|| item.range.clone()));
+                    depth += 1;
+                }
+                ItemKind::Close => {
+                    depth -= 1;
+                    images.last_mut().into_iter().for_each(|image| image.end = item.range.end);
+                }
+                _ => {}
+            }
+        }
+        images
+    }
+
+    /// The blocks that all frames declare.
+    #[doc(hidden)]
+    pub fn blocks(&self) -> u64 {
+        self.outline.layout.frames.iter().map(|it| it.header.block_count(it.mcu_rows())).sum()
     }
 
     /// Puts the next stripe in `stripe`, reusing its memory. Gives false if there is none.
@@ -152,6 +180,7 @@ impl<'a> Splitter<'a> {
                         self.endings.push(Ending { row, scan });
                     }
                 }
+                let starts = Vec::from_iter(decoder.scans.iter_mut().map(ScanDecoder::position));
                 decoder.scans.iter_mut().for_each(ScanDecoder::start_stripe);
                 let rows = stripe_rows.min(frame.mcu_rows() - row);
                 let scale = Scale::of(frame, &self.endings, row);
@@ -165,8 +194,17 @@ impl<'a> Splitter<'a> {
                     scale.inspect(|scale| scale.reduce(stripe));
                     Next::Read
                 };
-                for scan in &mut decoder.scans {
+                for (scan, start) in decoder.scans.iter_mut().zip(starts) {
                     write_section(&mut self.edits, &scan.end_stripe());
+                    let length =
+                        scan.position().zip(start).and_then(|(end, start)| end.checked_sub(start));
+                    match (
+                        &mut self.shares,
+                        length.filter(|_| frame.header.process != Process::Lossless),
+                    ) {
+                        (Some(shares), Some(length)) => write_varint(shares, length as u64),
+                        _ => self.shares = None,
+                    }
                 }
                 return Some(next);
             }
@@ -219,7 +257,7 @@ impl<'a> Splitter<'a> {
         let frames = layout.frames.iter().zip(self.finished);
         let structure =
             writer.finish(frames.map(|(frame, done)| (frame.mcu_rows(), done.striping)));
-        Recipe { structure, literals, edits: self.edits, has_noise }
+        Recipe { structure, literals, edits: self.edits, shares: self.shares, has_noise }
     }
 }
 
@@ -229,6 +267,7 @@ pub struct Recipe<'a> {
     structure: Vec<u8>,
     literals: Vec<&'a [u8]>,
     edits: Vec<u8>,
+    shares: Option<Vec<u8>>,
     has_noise: bool,
 }
 
@@ -245,6 +284,13 @@ impl Recipe<'_> {
     /// The order of things, and the headers. It is small and tightly packed.
     pub fn structure(&self) -> &[u8] {
         &self.structure
+    }
+
+    /// For each stripe and each scan of its frame, the length of its share, as a varint. `None` if
+    /// stripes depend on one another, as in arithmetic and lossless scans.
+    #[doc(hidden)]
+    pub fn shares(&self) -> Option<&[u8]> {
+        self.shares.as_deref()
     }
 
     /// Metadata, tails and the like, borrowed from the file where possible. Keep their

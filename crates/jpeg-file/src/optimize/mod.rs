@@ -8,9 +8,7 @@ mod verify;
 pub use note::Note;
 
 use crate::stray::Stray;
-use crate::{
-    Coding, Error, FrameHeader, Jpeg, Limits, Process, Reader, Warning, WriteOptions, write,
-};
+use crate::{Coding, Error, Jpeg, Limits, Process, Reader, Warning, WriteOptions, write};
 
 /// The most stray bytes, padding aside, that may be dropped. Cameras leave a few before a marker.
 const FEW: usize = 16;
@@ -120,18 +118,10 @@ fn choose_kind(picture: &mut Jpeg, options: &OptimizeOptions) -> Result<bool, Er
         is_same_kind &= (process, coding) == (header.process, header.coding);
         (header.process, header.coding) = (process, coding);
         if is_alone {
-            make_labels_distinct(header);
+            header.make_labels_distinct();
         }
     }
     Ok(is_same_kind)
-}
-
-/// Components that share a label are meant in order, which a scan of one of them cannot express.
-/// Labels from 1 imply the same colour space as any that are not `RGB`.
-fn make_labels_distinct(header: &mut FrameHeader) {
-    if !header.has_distinct_labels() {
-        header.components.iter_mut().zip(1..=u8::MAX).for_each(|(component, id)| component.id = id);
-    }
 }
 
 fn write_smallest(picture: &Jpeg) -> Result<Vec<u8>, Error> {

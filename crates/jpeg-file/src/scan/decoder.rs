@@ -88,6 +88,12 @@ impl<'a> ScanDecoder<'a> {
         self.track.end_stripe()
     }
 
+    /// Where in the data the next stripe's share starts, if stripes can be encoded apart.
+    pub(crate) fn position(&mut self) -> Option<usize> {
+        let Coder::Huffman(decoder) = &mut self.coder else { return None };
+        Some(self.track.consumed.unwrap_or_else(|| (decoder.bit() / 8) as usize))
+    }
+
     /// Once the scan has no more to give: how much of its data the units and edits account for.
     pub(crate) fn consumed(&self) -> Option<usize> {
         self.track.consumed

@@ -8,7 +8,7 @@ use super::marker::{self, DAC, DHP, DHT, DNL, DQT, DRI, EXP, SOS};
 use super::tables::{self, EntropyTables};
 use super::{Fault, frame_header};
 use crate::scan::{Kind, Progress, Scan};
-use crate::{Coding, Error, FrameHeader, Hierarchy, Limit, Limits};
+use crate::{Coding, Error, FrameHeader, Hierarchy, Limit, Limits, Planes};
 
 /// Bounds the memory that segments can claim: each counts as its payload plus `SEGMENT_COST`.
 const SEGMENT_BUDGET: usize = 1 << 24;
@@ -43,6 +43,19 @@ impl FrameLayout {
         matches!(&self.scans[..], [only] if only.kind == Kind::Sequential
             && only.coding == Coding::Huffman
             && only.parts.len() == self.header.components.len())
+    }
+
+    /// Brings the samples of a lossless stripe to full precision.
+    pub(crate) fn undo_point_transform(&self, stripe: &mut Planes) {
+        let Planes::Samples(planes) = stripe else { return };
+        for scan in
+            self.scans.iter().filter(|it| it.kind == Kind::Lossless && it.point_transform > 0)
+        {
+            for part in &scan.parts {
+                let samples = planes[part.component].samples_mut().iter_mut();
+                samples.for_each(|sample| *sample <<= scan.point_transform);
+            }
+        }
     }
 
     pub(crate) fn mcu_rows(&self) -> usize {

@@ -7,7 +7,7 @@
 """
 
 from . import _native
-from ._archive import METHODS, ArchiveInfo, Dictionary, compress, decompress, info
+from ._archive import METHODS, ArchiveInfo, Dictionary, compress, decompress, info, repair
 from ._coefficients import Coefficients, Component, coefficients
 from ._common import Limits
 from ._errors import (
@@ -53,6 +53,7 @@ __all__ = [
     "generate_key",
     "info",
     "join",
+    "repair",
     "split",
 ]
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from typing import Self
+from typing import Literal, Self
 
 from . import _native
 from ._common import DEFAULT_LIMITS, BytesLike, Limits, as_bytes
@@ -61,6 +61,7 @@ def compress(
     method: str | None = None,
     dictionary: Dictionary | None = None,
     verify: bool = True,
+    recovery: float | Literal["standard"] = 0,
     limits: Limits = DEFAULT_LIMITS,
     threads: int | None = None,
 ) -> bytes:
@@ -71,12 +72,30 @@ def compress(
         method: From the quickest to the smallest: "dict", "fast", "balanced" (the default), "best".
         dictionary: Used if it makes the archive smaller.
         verify: Whether to restore the archive and compare it with `data`.
+        recovery: The per cent of recovery data to add, for `repair`. "standard" is 0.4 to 1, and
+            suits an archive that will be the only copy.
         limits: A picture beyond them is stored. Too long a file raises `LimitError`.
         threads: The default is a pool that all calls share, with one for each core. The archive
             does not depend on it.
     """
     native = dictionary._native if dictionary else None
-    return _native.compress(as_bytes(data), method, native, verify, limits, threads)
+    safety = (verify, None if recovery == "standard" else recovery)
+    return _native.compress(as_bytes(data), method, native, safety, limits, threads)
+
+
+def repair(
+    archive: BytesLike,
+    *,
+    dictionary: Dictionary | None = None,
+    limits: Limits = DEFAULT_LIMITS,
+    threads: int | None = None,
+) -> bytes:
+    """Gives a damaged archive as it was written, once the original's checksum has proved it.
+
+    An intact one comes back as it is. One that is beyond repair raises what `decompress` would.
+    """
+    native = dictionary._native if dictionary else None
+    return _native.repair(as_bytes(archive), native, limits, threads)
 
 
 def decompress(

@@ -66,11 +66,14 @@ def compress(
     data: bytes,
     method: str | None,
     dictionary: Dictionary | None,
-    verify: bool,
+    safety: tuple[bool, float | None],
     limits: Limits,
     threads: int | None,
 ) -> bytes: ...
 def decompress(
+    archive: bytes, dictionary: Dictionary | None, limits: Limits, threads: int | None
+) -> bytes: ...
+def repair(
     archive: bytes, dictionary: Dictionary | None, limits: Limits, threads: int | None
 ) -> bytes: ...
 def info(archive: bytes) -> tuple[str, str | None, int, str | None, str | None]: ...

@@ -160,7 +160,12 @@ class Compression(Job):
     def convert(self, data: bytes) -> bytes:
         # Dask already gives each core a task.
         return compress(
-            data, method=self.method, dictionary=self.dictionary, limits=self.limits, threads=1
+            data,
+            method=self.method,
+            dictionary=self.dictionary,
+            recovery="standard" if self.remove else 0,
+            limits=self.limits,
+            threads=1,
         )
 
     def holds(self, data: bytes, output: bytes) -> bool:

@@ -1,0 +1,269 @@
+//! One part, of which no more is read or decoded than is asked for.
+
+use std::collections::{BTreeSet, HashMap};
+use std::io::{Read, Seek};
+use std::ops::Range;
+
+use jpak_entropy::bytes::ByteReader;
+use jpak_jpeg_file::Segment;
+use jpak_jpeg_file::exact::{self, Source as Origin};
+use jpak_stripes::section::{Stripe, tag};
+use jpak_stripes::{Damage, Rebuild};
+
+use super::source::Source;
+use crate::dictionary::Unpacked;
+use crate::format::record::{self, kind};
+use crate::format::{Head, Holding, Part};
+use crate::{Decoder, Failure};
+
+/// Where some of the part's bytes come from.
+#[derive(Debug, Clone, Copy)]
+enum Place {
+    /// [`Loaded::plain`], from this index on.
+    Plain(usize),
+    Share {
+        stripe: usize,
+        scan: usize,
+    },
+    /// Only restoring the whole part tells.
+    Unknown,
+}
+
+/// A part's head, and those of its pieces that have been read.
+struct Records {
+    /// A record, or the body of an archive of format 1.
+    head: Vec<u8>,
+    /// The position of each piece, and its record or nothing.
+    pieces: Option<Vec<(u64, Vec<u8>)>>,
+}
+
+impl Records {
+    fn head(&self) -> Result<Head<'_>, Damage> {
+        match self.pieces {
+            Some(_) => Head::parse(record::take(&mut ByteReader::new(&self.head))?),
+            None => Head::of_body(&self.head),
+        }
+    }
+
+    fn part(&self) -> Result<Part<'_>, Failure> {
+        let payload =
+            |record| record::take(&mut ByteReader::new(record)).map_or(&[][..], |it| it.1);
+        self.head()?.with(self.pieces.iter().flatten().map(|piece| payload(&piece.1)))
+    }
+
+    /// Reads the pieces that are no stripes and those stripes that are `wanted`, and drops the rest.
+    fn fetch(
+        &mut self,
+        source: &mut Source<impl Read + Seek>,
+        wanted: impl Fn(usize) -> bool,
+    ) -> Result<(), Failure> {
+        let (listed, mut stripe) =
+            (self.head()?.pieces, self.head()?.with(std::iter::empty())?.stripes.len());
+        for ((kind, length), (position, bytes)) in
+            listed.into_iter().zip(self.pieces.iter_mut().flatten())
+        {
+            let is_stripe = matches!(kind, tag::COEFFICIENTS | tag::SAMPLES);
+            if is_stripe && !wanted(stripe) {
+                *bytes = Vec::new();
+            } else if bytes.is_empty() {
+                let record = source.record(*position, record::length(length))?;
+                if (record[0], record.len() as u64) != (kind::PIECE, record::length(length)) {
+                    return Err(Failure::malformed("a piece is not the one that its head lists"));
+                }
+                *bytes = record;
+            }
+            stripe += usize::from(is_stripe);
+        }
+        Ok(())
+    }
+}
+
+pub(super) struct Loaded {
+    records: Records,
+    /// Its stretch of the original.
+    pub(super) range: Range<u64>,
+    /// The structure and the literals of a picture.
+    recipe: Option<[Vec<u8>; 2]>,
+    /// Each place, by where it starts in the part.
+    map: Vec<(u64, Place)>,
+    plain: Vec<u8>,
+    shares: HashMap<usize, Vec<Vec<u8>>>,
+}
+
+impl Loaded {
+    /// From its `head` record, which is at `position`; or with none, from the body of format 1.
+    pub(super) fn new(
+        decoder: &Decoder,
+        source: &mut Source<impl Read + Seek>,
+        head: Vec<u8>,
+        position: Option<u64>,
+    ) -> Result<Self, Failure> {
+        let mut next = position.unwrap_or(0) + head.len() as u64;
+        let mut records = Records { head, pieces: position.map(|_| Vec::new()) };
+        let Head { offset, original, pieces, .. } = records.head()?;
+        Failure::unless_within(original.length, decoder.limits().bytes)?;
+        for (_, length) in pieces {
+            records.pieces.iter_mut().for_each(|pieces| pieces.push((next, Vec::new())));
+            next = next.saturating_add(record::length(length));
+        }
+        records.fetch(source, |_| false)?;
+        let part = records.part()?;
+        let recipe = matches!(part.holding, Holding::Modelled(_))
+            .then(|| Unpacked::of(&part, decoder.dictionaries()));
+        let recipe =
+            recipe.transpose()?.map(|it| [it.structure.into_owned(), it.literals.into_owned()]);
+        let range = offset..offset.saturating_add(original.length);
+        let mut loaded = Self {
+            records,
+            range,
+            recipe,
+            map: Vec::new(),
+            plain: Vec::new(),
+            shares: HashMap::new(),
+        };
+        (loaded.map, loaded.plain) = loaded.survey(decoder)?;
+        Ok(loaded)
+    }
+
+    fn rebuild<'a>(
+        &'a self,
+        part: &Part<'_>,
+        decoder: &'a Decoder,
+    ) -> Result<Option<Rebuild<'a>>, Failure> {
+        let new = |[structure, literals]: &'a [Vec<u8>; 2]| {
+            Rebuild::new(structure, literals, part.stripes.len(), decoder.limits())
+        };
+        Ok(self.recipe.as_ref().map(new).transpose()?)
+    }
+
+    #[expect(clippy::type_complexity, reason = "they are two of its fields")]
+    fn survey(&self, decoder: &Decoder) -> Result<(Vec<(u64, Place)>, Vec<u8>), Failure> {
+        let (part, mut map, mut plain, mut at) =
+            (self.records.part()?, Vec::new(), Vec::new(), 0_u64);
+        let Some(rebuild) = self.rebuild(&part, decoder)? else {
+            return Ok((vec![(0, Place::Unknown)], plain));
+        };
+        for stretch in rebuild.recipe().stretches(part.shares).map_err(Damage::Recipe)? {
+            let (place, length) = match stretch.source {
+                Origin::Plain(bytes) => (Place::Plain(plain.len()), Some(bytes.len() as u64)),
+                Origin::Share { stripe, scan, length } => {
+                    (length.map_or(Place::Unknown, |_| Place::Share { stripe, scan }), length)
+                }
+            };
+            map.extend((length != Some(0)).then_some((at, place)));
+            let Some(length) = length else { return Ok((map, plain)) };
+            if let Origin::Plain(bytes) = stretch.source {
+                plain.extend(bytes);
+            }
+            at = at.saturating_add(length);
+        }
+        (at == part.original.length).then_some((map, plain)).ok_or(Damage::OtherBytes.into())
+    }
+
+    /// Fills `buffer` from `at` in the part, which has that many bytes.
+    pub(super) fn read(
+        &mut self,
+        decoder: &Decoder,
+        source: &mut Source<impl Read + Seek>,
+        at: u64,
+        buffer: &mut [u8],
+    ) -> Result<(), Failure> {
+        let (mut missing, end) = (BTreeSet::new(), at + buffer.len() as u64);
+        for (_, place) in self.places(at..end) {
+            match place {
+                Place::Share { stripe, .. } if !self.shares.contains_key(&stripe) => {
+                    _ = missing.insert(stripe)
+                }
+                Place::Unknown => missing = BTreeSet::from([usize::MAX]),
+                _ => {}
+            }
+        }
+        if missing.contains(&usize::MAX) {
+            self.restore(decoder, source)?;
+        } else if !missing.is_empty() {
+            self.decode(decoder, source, &missing)?;
+        }
+        for (range, place) in self.places(at..end) {
+            let (length, skipped) =
+                ((range.end - range.start) as usize, at.saturating_sub(range.start) as usize);
+            let bytes = match place {
+                Place::Plain(start) => self.plain.get(start..start + length),
+                Place::Share { stripe, scan } => self.shares[&stripe].get(scan).map(|it| &it[..]),
+                Place::Unknown => None,
+            };
+            let bytes = bytes.filter(|it| it.len() == length).ok_or(Damage::OtherBytes)?;
+            let room = &mut buffer[range.start.saturating_sub(at) as usize..];
+            let count = room.len().min(length - skipped);
+            room[..count].copy_from_slice(&bytes[skipped..][..count]);
+        }
+        Ok(())
+    }
+
+    /// The places that `range` touches, each with its whole extent.
+    fn places(&self, range: Range<u64>) -> impl Iterator<Item = (Range<u64>, Place)> {
+        let first = self.map.partition_point(|place| place.0 <= range.start).saturating_sub(1);
+        let end_of = |index: usize| {
+            self.map.get(index + 1).map_or(self.range.end - self.range.start, |next| next.0)
+        };
+        let touched =
+            self.map.iter().enumerate().skip(first).take_while(move |it| it.1.0 < range.end);
+        touched.map(move |(index, &(start, place))| (start..end_of(index), place))
+    }
+
+    fn restore(
+        &mut self,
+        decoder: &Decoder,
+        source: &mut Source<impl Read + Seek>,
+    ) -> Result<(), Failure> {
+        self.records.fetch(source, |_| true)?;
+        let mut plain = Vec::new();
+        decoder.restore(&self.records.part()?, &mut plain)?;
+        (self.map, self.plain) = (vec![(0, Place::Plain(0))], plain);
+        Ok(())
+    }
+
+    fn decode(
+        &mut self,
+        decoder: &Decoder,
+        source: &mut Source<impl Read + Seek>,
+        stripes: &BTreeSet<usize>,
+    ) -> Result<(), Failure> {
+        self.records.fetch(source, |stripe| stripes.contains(&stripe))?;
+        let part = self.records.part()?;
+        let (Holding::Modelled(model), Some(rebuild)) =
+            (part.holding, self.rebuild(&part, decoder)?)
+        else {
+            return Ok(());
+        };
+        let tables = Unpacked::tables(&part, decoder.dictionaries())?;
+        let coded = |index: usize| -> Stripe<'_> { part.stripes[index] };
+        stripes.iter().try_for_each(|&index| rebuild.check_stripe(index, coded(index)))?;
+        let fill = |index, planes: &mut _| model.decode(coded(index), tables, planes);
+        let shares = rebuild.shares(
+            &decoder.pipeline,
+            stripes.iter().copied(),
+            part.stripes_at_once(rebuild.largest()),
+            fill,
+        )?;
+        self.shares.extend(stripes.iter().copied().zip(shares));
+        Ok(())
+    }
+
+    /// The size and the metadata of its picture, if it has one.
+    pub(super) fn header(
+        &mut self,
+        decoder: &Decoder,
+        source: &mut Source<impl Read + Seek>,
+    ) -> Result<super::Header, Failure> {
+        let part = self.records.part()?;
+        if let Some(rebuild) = self.rebuild(&part, decoder)? {
+            let metadata =
+                rebuild.recipe().metadata(part.shares, |_, _| None).map_err(Damage::Recipe)?;
+            return Ok((rebuild.recipe().size(), metadata));
+        }
+        self.read(decoder, source, 0, &mut [0][..usize::from(!self.range.is_empty())])?;
+        let size = jpak_jpeg_file::inspect(&self.plain).ok().map(|it| (it.width(), it.height()));
+        let metadata: Vec<Segment> = exact::metadata(&self.plain);
+        Ok((size, metadata))
+    }
+}

@@ -1,0 +1,245 @@
+//! Reading any range of the original.
+
+mod loaded;
+mod source;
+
+use std::fmt;
+use std::io::{self, Read, Seek, SeekFrom};
+
+use jpak_entropy::bytes::ByteReader;
+use jpak_jpeg_file::Segment;
+use jpak_stripes::{Damage, Unknown};
+use twox_hash::XxHash3_64;
+
+use crate::format::Head;
+use crate::format::envelope::{CHECKSUM_BYTES, LONGEST_PREAMBLE, Preamble, VERSION};
+use crate::format::index::{self, Entry, Index, TAIL_BYTES};
+use crate::format::record::{self, kind};
+use crate::{Decoder, Failure, Mended};
+use loaded::Loaded;
+use source::Source;
+
+/// A picture's width and height, and its metadata.
+type Header = (Option<(u16, u16)>, Vec<Segment>);
+
+/// The original of an archive, as a file that can be read anywhere. [`Decoder::seekable`] gives one.
+///
+/// A read takes from the archive and decodes only the stripes under it, and keeps those until it
+/// moves on to another picture. In an arithmetic or lossless JPEG, or in an archive of format 1,
+/// any read beyond the first scan's start restores the whole picture.
+///
+/// What it reads of the archive is checked by its CRC. At the first damage it goes through the
+/// whole archive, and mends that in memory. If that fails, the ranges that are intact can still be
+/// read. An [`io::Error`] from it holds a [`Failure`], unless it is the inner reader's.
+///
+/// ```
+/// use std::io::{Cursor, Read, Seek, SeekFrom};
+/// use jpak_archive::{Decoder, Encoder};
+///
+/// # let jpeg = std::fs::read("testdata/astronaut.jpg")?;
+/// let archive = Encoder::default().compress(&jpeg)?.archive;
+/// let mut file = Decoder::default().seekable(Cursor::new(archive))?;
+/// assert_eq!(file.original_bytes(), jpeg.len() as u64);
+/// assert_eq!(file.picture_size()?, Some((512, 512)));
+///
+/// let mut bytes = [0; 100];
+/// file.seek(SeekFrom::Start(20_000))?;
+/// file.read_exact(&mut bytes)?;
+/// assert_eq!(bytes, jpeg[20_000..20_100]);
+/// # Ok::<(), jpak_archive::Failure>(())
+/// ```
+pub struct Seekable<R> {
+    decoder: Decoder,
+    source: Source<R>,
+    parts: Vec<Entry>,
+    version: u8,
+    length: u64,
+    position: u64,
+    loaded: Option<(usize, Loaded)>,
+    /// What came of mending, once that has been tried.
+    mended: Option<Option<Mended>>,
+}
+
+impl<R: Read + Seek> Seekable<R> {
+    pub(crate) fn new(decoder: Decoder, archive: R) -> Result<Self, Failure> {
+        let source = Source::new(archive)?;
+        let mut file = Self {
+            decoder,
+            source,
+            parts: Vec::new(),
+            version: 0,
+            length: 0,
+            position: 0,
+            loaded: None,
+            mended: None,
+        };
+        file.mending(Self::open)?;
+        Ok(file)
+    }
+
+    /// The length of the original.
+    pub fn original_bytes(&self) -> u64 {
+        self.length
+    }
+
+    /// The width and height of the main picture, if the original is a JPEG. It decodes no stripe.
+    ///
+    /// # Errors
+    /// As [`Decoder::decompress_stream`].
+    pub fn picture_size(&mut self) -> Result<Option<(u32, u32)>, Failure> {
+        Ok(self.header()?.0.map(|(width, height)| (width.into(), height.into())))
+    }
+
+    /// The main picture's Exif, from its TIFF header on. It decodes no stripe, so a thumbnail in
+    /// it may have zeros for its scans; in an archive of format 1, so may all after that.
+    ///
+    /// # Errors
+    /// As [`Decoder::decompress_stream`].
+    pub fn exif(&mut self) -> Result<Option<Vec<u8>>, Failure> {
+        let segments = self.header()?.1.into_iter().filter(|segment| segment.marker == 0xE1);
+        Ok(segments
+            .into_iter()
+            .find_map(|it| Some(it.payload.strip_prefix(b"Exif\0")?.get(1..)?.to_vec())))
+    }
+
+    /// What it has had to mend so far.
+    pub fn mended(&self) -> Option<&Mended> {
+        self.mended.as_ref()?.as_ref()
+    }
+
+    fn header(&mut self) -> Result<Header, Failure> {
+        self.mending(|file| file.with_part(0, |part, decoder, source| part.header(decoder, source)))
+    }
+
+    fn mending<T>(
+        &mut self,
+        mut action: impl FnMut(&mut Self) -> Result<T, Failure>,
+    ) -> Result<T, Failure> {
+        match action(self) {
+            Err(failure) if failure.may_be_damage() && self.mended.is_none() => {
+                let outcome = self.source.mend(&self.decoder);
+                self.mended = Some(outcome.as_ref().ok().and_then(|it| it.mended.clone()));
+                if let Err(other) = outcome {
+                    self.mended.take_if(|_| !other.may_be_damage());
+                    return Err(other);
+                }
+                self.open()?;
+                action(self)
+            }
+            result => result,
+        }
+    }
+
+    fn open(&mut self) -> Result<(), Failure> {
+        let start = self.source.up_to(0..LONGEST_PREAMBLE as u64 + 32)?;
+        let preamble = Preamble::read(&start)?;
+        let (position, most) = (preamble.length(), self.decoder.limits().archive_bytes());
+        (self.version, self.loaded) = (preamble.version, None);
+        self.parts = vec![Entry { offset: 0, position }];
+        self.length = match (preamble.version, start.get(position as usize)) {
+            (1, _) => Head::of_body(&start[position as usize..])?.original.length,
+            (VERSION, Some(&kind::WHOLE)) => {
+                let head = self.source.record(position, most)?;
+                Head::parse(contents(&head)?)?.original.length
+            }
+            (VERSION, _) => self.read_index(preamble, most)?,
+            (version, _) => return Err(Failure::Newer(Unknown::Version(version))),
+        };
+        Failure::unless_within(self.length, self.decoder.limits().stream_bytes)
+    }
+
+    /// Finds the parts, and gives the length of the original.
+    fn read_index(&mut self, preamble: Preamble, most: u64) -> Result<u64, Failure> {
+        let end =
+            preamble.total().unwrap_or(self.source.length).saturating_sub(CHECKSUM_BYTES as u64);
+        let tail = self.source.up_to(end.saturating_sub(TAIL_BYTES)..end)?;
+        let position = index::position_in(&tail)
+            .filter(|&it| it < end)
+            .ok_or(Failure::malformed("its end is corrupt"))?;
+        let record = self.source.record(position, most)?;
+        let (kind::INDEX, payload) = contents(&record)? else {
+            return Err(Failure::malformed("its end is corrupt"));
+        };
+        let index = Index::parse(payload)?;
+        self.parts = index.entries().collect();
+        Ok(index.original.length)
+    }
+
+    fn with_part<T>(
+        &mut self,
+        number: usize,
+        action: impl FnOnce(&mut Loaded, &Decoder, &mut Source<R>) -> Result<T, Failure>,
+    ) -> Result<T, Failure> {
+        let loaded = match self.loaded.take().filter(|loaded| loaded.0 == number) {
+            Some(loaded) => loaded,
+            None => (number, self.load(number)?),
+        };
+        action(&mut self.loaded.insert(loaded).1, &self.decoder, &mut self.source)
+    }
+
+    fn load(&mut self, number: usize) -> Result<Loaded, Failure> {
+        let (Entry { offset, position }, most) =
+            (self.parts[number], self.decoder.limits().archive_bytes());
+        let loaded = if self.version == VERSION {
+            let head = self.source.record(position, most)?;
+            Loaded::new(&self.decoder, &mut self.source, head, Some(position))?
+        } else {
+            let mut body = self.source.up_to(0..most)?;
+            let checksum = body
+                .split_last_chunk()
+                .filter(|it| XxHash3_64::oneshot(it.0).to_le_bytes() == *it.1);
+            body.truncate(
+                checksum.ok_or(Failure::malformed("its checksum does not match"))?.0.len(),
+            );
+            body.drain(..body.len().min(position as usize));
+            Loaded::new(&self.decoder, &mut self.source, body, None)?
+        };
+        let end = self.parts.get(number + 1).map_or(self.length, |next| next.offset);
+        (loaded.range == (offset..end))
+            .then_some(loaded)
+            .ok_or(Failure::malformed("its index does not match its parts"))
+    }
+
+    fn read_here(&mut self, buffer: &mut [u8]) -> Result<usize, Failure> {
+        let position = self.position;
+        if position >= self.length || buffer.is_empty() {
+            return Ok(0);
+        }
+        let number = self.parts.partition_point(|part| part.offset <= position) - 1;
+        self.with_part(number, |part, decoder, source| {
+            let count = (part.range.end - position).min(buffer.len() as u64) as usize;
+            part.read(decoder, source, position - part.range.start, &mut buffer[..count])
+                .map(|()| count)
+        })
+    }
+}
+
+fn contents(record: &[u8]) -> Result<(u8, &[u8]), Damage> {
+    Ok(record::take(&mut ByteReader::new(record))?)
+}
+
+impl<R: Read + Seek> Read for Seekable<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let count = self.mending(|file| file.read_here(buffer))?;
+        self.position += count as u64;
+        Ok(count)
+    }
+}
+
+impl<R> Seek for Seekable<R> {
+    fn seek(&mut self, place: SeekFrom) -> io::Result<u64> {
+        let position = match place {
+            SeekFrom::Start(position) => Some(position),
+            SeekFrom::End(distance) => self.length.checked_add_signed(distance),
+            SeekFrom::Current(distance) => self.position.checked_add_signed(distance),
+        };
+        self.position = position.ok_or(io::ErrorKind::InvalidInput)?;
+        Ok(self.position)
+    }
+}
+
+impl<R> fmt::Debug for Seekable<R> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Seekable").field("position", &self.position).finish_non_exhaustive()
+    }
+}

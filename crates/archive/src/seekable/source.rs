@@ -1,0 +1,96 @@
+//! An archive that is read at any position, with its damage mended in memory.
+
+use std::cell::RefCell;
+use std::collections::BTreeMap;
+use std::io::{self, Read, Seek, SeekFrom, Write};
+use std::ops::Range;
+
+use crate::format::record::{self, LONGEST_HEADER};
+use crate::{Decoder, Failure, Restored};
+
+/// The bytes in a patch.
+const PAGE: usize = 4096;
+
+pub(super) struct Source<R> {
+    reader: R,
+    pub(super) length: u64,
+    /// What stands in place of the bytes from each of these positions on.
+    patches: BTreeMap<u64, Vec<u8>>,
+}
+
+impl<R: Read + Seek> Source<R> {
+    pub(super) fn new(mut reader: R) -> io::Result<Self> {
+        Ok(Self { length: reader.seek(SeekFrom::End(0))?, reader, patches: BTreeMap::new() })
+    }
+
+    /// As much of `range` as the archive has.
+    pub(super) fn up_to(&mut self, range: Range<u64>) -> io::Result<Vec<u8>> {
+        let Range { start, end } = range.start.min(self.length)..range.end.min(self.length);
+        let (mut bytes, count) = (Vec::new(), usize::try_from(end - start).unwrap_or(usize::MAX));
+        bytes.try_reserve_exact(count)?;
+        self.reader.seek(SeekFrom::Start(start))?;
+        self.reader.by_ref().take(end - start).read_to_end(&mut bytes)?;
+        bytes.resize(count, 0);
+        for (&at, patch) in self.patches.range(start.saturating_sub(PAGE as u64)..end) {
+            let patch = patch.iter().skip(start.saturating_sub(at) as usize);
+            bytes[at.saturating_sub(start) as usize..]
+                .iter_mut()
+                .zip(patch)
+                .for_each(|(old, new)| *old = *new);
+        }
+        Ok(bytes)
+    }
+
+    /// The record at `position`, if it is sound and has at most so many bytes.
+    pub(super) fn record(&mut self, position: u64, most: u64) -> Result<Vec<u8>, Failure> {
+        let header = self.up_to(position..position.saturating_add(LONGEST_HEADER as u64))?;
+        let length = record::declared_length(&header)
+            .ok()
+            .filter(|&it| it <= most.min(self.length.saturating_sub(position)));
+        let bytes = length.map(|length| self.up_to(position..position + length)).transpose()?;
+        bytes
+            .filter(|it| record::syndrome(it) == 0)
+            .ok_or(Failure::malformed("a checksum does not match"))
+    }
+
+    /// Repairs the whole archive, and keeps only what that changes.
+    pub(super) fn mend(&mut self, decoder: &Decoder) -> Result<Restored, Failure> {
+        let reader = RefCell::new(&mut self.reader);
+        let mut differences = Differences { old: At(&reader, 0), patches: BTreeMap::new() };
+        let restored = decoder.repair_stream(At(&reader, 0), &mut differences)?;
+        (self.patches, self.length) = (differences.patches, restored.archive_bytes);
+        Ok(restored)
+    }
+}
+
+/// One of several readers of one file, and its position.
+struct At<'a, R>(&'a RefCell<R>, u64);
+
+impl<R: Read + Seek> Read for At<'_, R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let mut reader = self.0.borrow_mut();
+        reader.seek(SeekFrom::Start(self.1))?;
+        reader.read(buffer).inspect(|&count| self.1 += count as u64)
+    }
+}
+
+/// Keeps what is written to it where that is not as in the `old` file.
+struct Differences<'a, R> {
+    old: At<'a, R>,
+    patches: BTreeMap<u64, Vec<u8>>,
+}
+
+impl<R: Read + Seek> Write for Differences<'_, R> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        let (position, new, mut old) =
+            (self.old.1, &bytes[..bytes.len().min(PAGE)], Vec::with_capacity(PAGE));
+        self.old.by_ref().take(new.len() as u64).read_to_end(&mut old)?;
+        self.old.1 = position + new.len() as u64;
+        self.patches.extend((old != new).then(|| (position, new.to_vec())));
+        Ok(new.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}

@@ -1,0 +1,106 @@
+//! The stretch of an archive that is in memory.
+
+use std::borrow::Cow;
+use std::hash::Hasher;
+use std::io::{self, Read, Write};
+use std::ops::Range;
+
+use jpak_stripes::Stage;
+use twox_hash::XxHash3_64;
+
+/// Positions count from the start of the archive.
+pub(super) struct Window<'a, R> {
+    bytes: Cow<'a, [u8]>,
+    /// The position of the first of those, and of the first that has not been released.
+    base: u64,
+    released: u64,
+    /// `None` once it has ended.
+    source: Option<R>,
+    keeps_all: bool,
+    hasher: XxHash3_64,
+}
+
+impl<'a, R: Read> Window<'a, R> {
+    /// With no `source`, the `bytes` are the whole archive, and stay.
+    pub(super) fn new(bytes: &'a [u8], source: Option<R>) -> Self {
+        let (keeps_all, hasher) = (source.is_none(), XxHash3_64::new());
+        Self { bytes: bytes.into(), base: 0, released: 0, source, keeps_all, hasher }
+    }
+
+    pub(super) fn keeps_all(&self) -> bool {
+        self.keeps_all
+    }
+
+    /// Where the bytes in memory end.
+    pub(super) fn end(&self) -> u64 {
+        self.base + self.bytes.len() as u64
+    }
+
+    /// Reads up to `end`, and tells whether the archive goes that far.
+    pub(super) fn fill(&mut self, end: u64) -> io::Result<bool> {
+        let wanted = end.saturating_sub(self.end());
+        if let Some(source) = self.source.as_mut().filter(|_| wanted > 0) {
+            // The length is untrusted, so room grows only with what has really come.
+            if (source.take(wanted).read_to_end(self.bytes.to_mut())? as u64) < wanted {
+                self.source = None;
+            }
+        }
+        Ok(end <= self.end())
+    }
+
+    fn places(&self, range: Range<u64>) -> Range<usize> {
+        let place = |position: u64| (position.min(self.end()) - self.base) as usize;
+        place(range.start)..place(range.end)
+    }
+
+    /// As much of `range` as is in memory.
+    pub(super) fn get(&self, range: Range<u64>) -> &[u8] {
+        &self.bytes[self.places(range)]
+    }
+
+    /// All of `range`, with zeros where the archive has ended.
+    pub(super) fn get_mut(&mut self, range: Range<u64>) -> io::Result<&mut [u8]> {
+        if !self.fill(range.end)? {
+            self.bytes.to_mut().resize((range.end - self.base) as usize, 0);
+        }
+        let places = self.places(range);
+        Ok(&mut self.bytes.to_mut()[places])
+    }
+
+    pub(super) fn set(&mut self, position: u64, bytes: &[u8]) -> io::Result<()> {
+        self.get_mut(position..position + bytes.len() as u64)?.copy_from_slice(bytes);
+        Ok(())
+    }
+
+    /// Makes the bytes before `position` final, and passes them to `copy`.
+    pub(super) fn release(&mut self, position: u64, copy: &mut dyn Write) -> io::Result<()> {
+        if position <= self.released {
+            return Ok(());
+        }
+        let places = self.places(self.released..position);
+        let bytes = &self.bytes[places.clone()];
+        Stage::Checksum.serial(|| self.hasher.write(bytes));
+        copy.write_all(bytes)?;
+        self.released = position;
+        if !self.keeps_all {
+            self.bytes.to_mut().drain(..places.end);
+            self.base = position;
+        }
+        Ok(())
+    }
+
+    /// The hash of all that has been released.
+    pub(super) fn checksum(&self) -> u64 {
+        self.hasher.finish()
+    }
+
+    /// Passes over up to `most` bytes that are not in memory, and gives the position after them.
+    pub(super) fn skip(&mut self, most: u64) -> io::Result<u64> {
+        let skip = |source: R| io::copy(&mut source.take(most), &mut io::sink());
+        Ok(self.end() + self.source.take().map_or(Ok(0), skip)?)
+    }
+
+    pub(super) fn into_bytes(self) -> Cow<'a, [u8]> {
+        self.bytes
+    }
+}
