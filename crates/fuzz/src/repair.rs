@@ -87,7 +87,7 @@ pub fn check(input: &[u8]) -> bool {
         return false;
     };
     // A stream that has lost all its recovery data gets the standard amount.
-    assert!(repaired == *sound || sound[5] == 1, "{input:?}");
+    assert!(repaired == *sound || sound[5] == 1);
     assert!(decoder.decompress(&repaired).is_ok_and(|file| file == *original));
     assert!(by_stream.is_ok() && streamed == *original);
     assert!(by_range.is_ok() && ranged == *original, "{by_range:?}");

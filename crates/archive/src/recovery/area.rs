@@ -177,11 +177,12 @@ impl Area {
     }
 
     /// Corrects the group in `bytes`, which start with it and go on to the area's end. Gives the
-    /// number of its bytes that changed, or `None` if there is too much damage.
-    pub(crate) fn mend(self, bytes: &mut [u8]) -> Option<u64> {
+    /// number of its bytes that changed, or `None` if there is too much damage. All before the
+    /// position `sound` has passed its checks.
+    pub(crate) fn mend(self, bytes: &mut [u8], sound: u64) -> Option<u64> {
         let (group, area) = bytes.split_at_mut((self.start - self.group) as usize);
         let slots = area.chunks(self.shape.size as usize).zip(self.slots());
         let shards = Vec::from_iter(slots.filter(|slot| slot.1.is_none()).map(|slot| slot.0));
-        self.code().correct(group, &shards)
+        self.code().correct(group, (sound - self.group) as usize, &shards)
     }
 }

@@ -69,8 +69,9 @@ impl Code {
         parity
     }
 
-    /// Corrects `group` by its `parity` shards, and gives the number of bytes that changed.
-    pub(super) fn correct(self, group: &mut [u8], parity: &[&[u8]]) -> Option<u64> {
+    /// Corrects `group` by its `parity` shards, and gives the number of bytes that changed. So
+    /// many of its first bytes are known to be `sound`.
+    pub(super) fn correct(self, group: &mut [u8], sound: usize, parity: &[&[u8]]) -> Option<u64> {
         let mut difference = self.encode(group);
         difference
             .iter_mut()
@@ -79,7 +80,7 @@ impl Code {
         let is_bad = locate::bad_shards(self, &difference)?;
         let (is_bad, is_bad_parity) = is_bad.split_at(self.data);
 
-        let (mut changed, mut room) = (0, [0; WIDTH]);
+        let (mut patches, mut room) = (Vec::new(), [0; WIDTH]);
         let mut decoder =
             HighRateDecoder::new(self.data, self.parity, self.width(), DefaultEngine::new(), None)
                 .ok()?;
@@ -96,14 +97,20 @@ impl Code {
                 decoder.add_recovery_shard(shard, &parity[shard][column..][..self.width()]).ok()?;
             }
             for (shard, piece) in decoder.decode().ok()?.restored_original_iter() {
-                for (old, &new) in
-                    group[self.place(shard, column)].iter_mut().rev().zip(piece.iter().rev())
-                {
-                    changed += u64::from(std::mem::replace(old, new) != new);
-                }
+                let place = self.place(shard, column);
+                let new = &piece[piece.len() - place.len()..];
+                patches.extend((group[place.clone()] != *new).then(|| (place, new.to_vec())));
             }
         }
-        Some(changed)
+        // Parity that is all zeros, say, would have the group be zeros too.
+        let spoils = |(place, new): &(Range<usize>, Vec<u8>)| {
+            place.clone().zip(new).any(|(at, &new)| at < sound && group[at] != new)
+        };
+        if patches.iter().any(spoils) {
+            return None;
+        }
+        let bytes = patches.into_iter().flat_map(|(place, new)| place.zip(new));
+        Some(bytes.filter(|&(at, new)| std::mem::replace(&mut group[at], new) != new).count() as u64)
     }
 }
 
@@ -121,7 +128,8 @@ mod tests {
         bytes.extend(code.encode(&sound));
         shards.iter().for_each(|shard| spoil(&mut bytes[shard * code.size..][..code.size]));
         let (group, parity) = bytes[code.lead..].split_at_mut(sound.len());
-        code.correct(group, &Vec::from_iter(parity.chunks(code.size))).is_some() && *group == *sound
+        code.correct(group, 0, &Vec::from_iter(parity.chunks(code.size))).is_some()
+            && *group == *sound
     }
 
     #[test]

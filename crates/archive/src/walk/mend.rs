@@ -255,7 +255,7 @@ impl<R: Read> Walk<'_, R> {
         copy.resize(if is_cut { (area.record_end() - group) as usize } else { 0 }, 0);
         let bytes =
             if is_cut { &mut copy } else { self.window.get_mut(group..area.record_end())? };
-        let changed = area.mend(bytes).unwrap_or(0);
+        let changed = area.mend(bytes, self.position).unwrap_or(0);
         if changed > 0 {
             self.window
                 .set(group, copy.get(..(area.start - group) as usize).unwrap_or_default())?;

@@ -21,6 +21,7 @@ fn with_large_photo() -> Folder {
 fn rm_turns_recovery_on_unless_it_is_turned_off() {
     let recovery = |flags: &str| {
         let folder = with_large_photo();
+        folder.write("a.jpg", &[folder.read("a.jpg"), photo("coffee-progressive.jpg")].concat());
         folder.ok(&format!("compress -m dict a.jpg {flags}"));
         let info = &folder.json("info --json a.jpg.jpak", 0)[0];
         100.0 * info["recovery_bytes"].as_f64().unwrap() / info["bytes"].as_f64().unwrap()

@@ -82,18 +82,20 @@ fn a_bad_archive_says_what_is_wrong_and_leaves_no_output() {
     folder.ok("compress --rm a.jpg");
     let archive = folder.read("a.jpg.jpak");
     let changed = |offset: usize, reseal: bool| {
-        let mut bytes = archive.clone();
-        bytes[offset] ^= 0x40;
+        let (mut bytes, end) = (archive.clone(), archive.len() - 12);
+        bytes[offset] ^= 0x41;
         if reseal {
-            bytes.truncate(bytes.len() - 8);
+            let crc = crc32fast::hash(&bytes[10..end]);
+            bytes[end..][..4].copy_from_slice(&crc.to_le_bytes());
+            bytes.truncate(end + 4);
             bytes.extend(twox_hash::XxHash3_64::oneshot(&bytes).to_le_bytes());
         }
         bytes
     };
-    let (original_checksum, method) = (13, 21);
+    let (original_checksum, method) = (17, 25);
     for (bytes, message) in [
         (archive[..5000].to_vec(), "cut short after 5000 bytes"),
-        (changed(5000, false), "damaged: its checksum"),
+        (changed(5000, false), "damaged: a checksum"),
         (changed(original_checksum, true), "damaged: what it restores"),
         (changed(method, true), "from a newer version"),
     ] {

@@ -143,11 +143,19 @@ fn a_full_device_is_an_error_that_says_so() {
 fn a_file_that_does_not_fit_in_memory_is_named_and_does_not_stop_the_rest() {
     let folder = Folder::with_jpegs(&["a", "b", "c"]);
     fs::File::options().write(true).open(folder.path("b")).unwrap().set_len(300 << 20).unwrap();
-    let script = r#"ulimit -v 520000; exec "$0" compress -m dict -T 2 -r --rm ."#;
-    let run = Command::new("sh").args(["-c", script, JPAK]).current_dir(folder.path("")).output();
-    let run = run.unwrap();
+    let limited = |args: &str| {
+        let script = format!(r#"ulimit -v 520000; exec "$0" {args} -T 2 -r ."#);
+        Command::new("sh")
+            .args(["-c", &script, JPAK])
+            .current_dir(folder.path(""))
+            .output()
+            .unwrap()
+    };
+    let run = limited("optimize");
     assert!(String::from_utf8_lossy(&run.stderr).contains("./b: not enough memory"), "{run:?}");
-    assert_eq!((run.status.code(), &*folder.listing()), (Some(1), "a.jpak b c.jpak"));
+    assert_eq!((run.status.code(), &*folder.listing()), (Some(1), "a a.opt.jpg b c c.opt.jpg"));
+    // Compressing streams it.
+    assert!(limited("compress -m dict --rm").status.success() && folder.path("b.jpak").exists());
 }
 
 #[test]

@@ -38,7 +38,7 @@ const AFTER_THUMBNAIL: &[u8] = b"a maker note after the thumbnail";
 /// A photo of 1600 by 1600 pixels in many stripes, with a thumbnail in its Exif.
 fn camera_photo(change: impl FnOnce(&mut EncodeOptions)) -> Vec<u8> {
     let mut options = EncodeOptions::default();
-    options.quantization = codec::Quantization::Quality(93);
+    options.quantization = codec::Quantization::Quality(96);
     change(&mut options);
     let photo = codec::encode(&pixels(&read("astronaut-large.jpg")), &options).unwrap();
     let exif =

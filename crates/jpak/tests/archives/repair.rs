@@ -23,7 +23,8 @@ fn any_bit_of_any_kind_of_archive_is_put_right() {
         streamed(b"some text", 1.0, 5),
     ];
     for sound in all {
-        let is_tried = |bit: &usize| *bit < 800 || bit + 800 > 8 * sound.len() || bit.is_multiple_of(37);
+        let is_tried =
+            |bit: &usize| *bit < 800 || bit + 800 > 8 * sound.len() || bit.is_multiple_of(37);
         for bit in (0..8 * sound.len()).filter(is_tried) {
             assert_repaired(&sound, |archive| archive[bit / 8] ^= 1 << (bit % 8));
         }
