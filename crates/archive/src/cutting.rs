@@ -11,10 +11,10 @@ use crate::{Encoder, Failure};
 
 /// The bytes that are looked at for the first part, and for each later one. A picture may take more.
 const FIRST_WINDOW: usize = 32 << 20;
-const WINDOW: usize = 20 << 20;
+const WINDOW: usize = 13 << 20;
 /// The most bytes in a plain part, and the most such parts that are coded at once.
 const PLAIN: usize = 4 << 20;
-const BATCH: usize = 4;
+const BATCH: usize = 3;
 /// The most bytes between two pictures of one part, or after its last.
 const GAP: usize = 1 << 20;
 /// A part takes in no further picture once it has so many bytes.

@@ -14,7 +14,7 @@ use crate::{Coding, Encoder, Failure};
 /// Makes an archive of all that is written to it. [`Encoder::writer`] gives one.
 ///
 /// It holds the first 32 MiB, and a file no longer than that gets the archive that
-/// [`Encoder::compress`] makes. From then on it holds one picture or 20 MiB, and with recovery data
+/// [`Encoder::compress`] makes. From then on it holds one picture or 13 MiB, and with recovery data
 /// also 48 MiB of the archive. Each part is verified before it is passed on.
 ///
 /// The archive is whole only after [`finish`](Self::finish), so `flush` passes on no more than is

@@ -20,7 +20,7 @@ pub(crate) struct Args {
     #[command(flatten)]
     corpus: Corpus,
     /// The injuries of each kind, which are spread over the photos
-    #[arg(long, default_value_t = 720)]
+    #[arg(long, default_value_t = 675)]
     count: usize,
     /// The method of the archives
     #[arg(long, default_value = "balanced", value_parser = |name: &str| Method::from_name(name).ok_or("no such method"))]
