@@ -19,6 +19,9 @@ pub(crate) trait Convert: FnOnce(&mut (dyn Write + Send)) -> Result<Done> {}
 
 impl<F: FnOnce(&mut (dyn Write + Send)) -> Result<Done>> Convert for F {}
 
+/// Writes what can be had of an input, and gives the error that says why that is not all.
+pub(crate) type Rescue<'a> = Box<dyn FnOnce(&mut (dyn Write + Send)) -> Result<anyhow::Error> + 'a>;
+
 /// A lossless change of one file into another.
 pub(crate) trait Conversion: Sync {
     const FROM: FileKind;
@@ -33,9 +36,9 @@ pub(crate) trait Conversion: Sync {
     /// About the most memory that the conversion takes, with the input, and the conversion itself.
     fn plan<'a>(&'a self, input: &'a Input) -> (u64, impl Convert);
 
-    /// For an input that cannot be converted whole: what can be had of it, and why that is not all.
-    fn rescue(&self, _input: &Input) -> Result<Option<(Vec<u8>, anyhow::Error)>> {
-        Ok(None)
+    /// For an input that cannot be converted whole, the means to save some of it.
+    fn rescue<'a>(&'a self, _input: &'a Input) -> Option<Rescue<'a>> {
+        None
     }
 
     /// Checks by checksum that the `output` holds what `input` does. Gives the way in which it
@@ -94,14 +97,12 @@ impl Files {
         share.grow(memory.saturating_add(held))?;
 
         let (path, name) = (destination.path(), destination.path().display());
-        if let Some((bytes, error)) = conversion.rescue(&input)? {
+        if let Some(rescue) = conversion.rescue(&input) {
             // What is there may be the whole original.
             if destination.exists() && self.outputs.output.is_none() {
                 return Err(clash(path, "a salvaged file replaces one only through -o and -f"));
             }
-            let mut output = destination.create(Writing::default().like(&input).with_tags())?;
-            output.write_all(&bytes).and_then(|()| output.finish())?;
-            return Err(error);
+            return Err(destination.write(Writing::default().like(&input).with_tags(), rescue)?);
         }
         match destination.exists().then(|| kind_of(path)) {
             // It may be an input of this run too, which another thread is about to remove.

@@ -85,9 +85,9 @@ impl Model {
             Coder::Thesis => Cut::WHOLE,
             // Thirty-two rows fill the first engine's lanes.
             Coder::Predictive(_) if self.number == 0 => Cut::new(32, 32768),
-            // A 12-megapixel photo keeps 16 threads busy. But each stripe must adapt to the picture
-            // afresh, which is not worth it for one that takes a few milliseconds anyway.
-            Coder::Predictive(_) => Cut::new(4, 17000).whole_below(49152),
+            // A 12-megapixel photo keeps 16 threads busy, and damage costs it a sixteenth. Smaller
+            // stripes would save less, as each must adapt to the picture afresh.
+            Coder::Predictive(_) => Cut::new(4, 17000),
         }
     }
 

@@ -40,7 +40,8 @@ impl Layout {
         if !is_last && self.grouped < GROUP_BYTES {
             return None;
         }
-        let shape = self.recovery.shape(self.grouped, self.group == 0 && !self.is_stream)?;
+        let shape =
+            self.recovery.shape(self.grouped, self.group, self.group == 0 && !self.is_stream)?;
         let area = Area::after(self.group, self.position, shape);
         (self.position, self.group, self.grouped) = (area.record_end(), area.record_end(), 0);
         Some(area)

@@ -1,4 +1,4 @@
-use super::Shape;
+use super::{GROUP_BYTES, Shape};
 
 /// What a disk loses at a time.
 const SECTOR: u64 = 4096;
@@ -36,18 +36,21 @@ impl Recovery {
         })
     }
 
-    /// The parity for a group of so many bytes. Unless it may be all of a small archive, it must outlast a sector.
-    pub(crate) fn shape(self, bytes: u64, is_alone: bool) -> Option<Shape> {
-        let least = if is_alone { 0 } else { SECTOR };
+    /// The parity for a group of so many `bytes`, after others of so many bytes `before`.
+    ///
+    /// A short last group is protected as if it had half the archive, or a full group's bytes if
+    /// those are fewer. Only one that `may_be_small` can go without.
+    pub(crate) fn shape(self, bytes: u64, before: u64, may_be_small: bool) -> Option<Shape> {
+        let basis = bytes.max(((before + bytes) / 2).min(GROUP_BYTES));
         match self.0 {
             Amount::None => None,
             Amount::Millionths(share) => {
-                let parity = (u128::from(bytes) * u128::from(share)).div_ceil(1_000_000) as u64;
-                Some(Shape::to_mend(parity.max(least), bytes))
+                let run = (u128::from(basis) * u128::from(share)).div_ceil(1_000_000) as u64;
+                Some(Shape::to_mend(run, bytes))
             }
             Amount::Standard => {
-                let wanted = Shape::to_mend(SECTOR.max(bytes / 250), bytes);
-                wanted.or_fewer().find(|shape| !is_alone || shape.most_bytes() <= bytes / 100)
+                let wanted = Shape::to_mend(SECTOR.max(basis / 250), bytes);
+                wanted.or_fewer().find(|shape| !may_be_small || shape.most_bytes() <= bytes / 100)
             }
         }
     }
@@ -94,7 +97,7 @@ mod tests {
     #[test]
     fn the_standard_amount_keeps_its_promises_at_every_size() {
         for bytes in (0..3000).map(|step| (1000.0 * 1.005_f64.powi(step)) as u64) {
-            let Some(shape) = Recovery::STANDARD.shape(bytes, true) else {
+            let Some(shape) = Recovery::STANDARD.shape(bytes, 0, true) else {
                 assert!(bytes < 75_000);
                 continue;
             };
@@ -105,10 +108,20 @@ mod tests {
     }
 
     #[test]
+    fn a_short_last_group_mends_half_the_share_of_the_whole() {
+        for (bytes, percent) in [(50, 10.0), (50, 100.0), (9 << 20, 1.0)] {
+            let shape =
+                Recovery::percent(percent).unwrap().shape(bytes, GROUP_BYTES, false).unwrap();
+            assert!(Area::after(GROUP_BYTES + 9, GROUP_BYTES + 9 + bytes, shape).is_sound());
+            assert!(shape.longest_run() as f64 >= (GROUP_BYTES + bytes) as f64 * percent / 200.0);
+        }
+    }
+
+    #[test]
     fn any_share_has_a_sound_shape() {
         for bytes in (0..330).map(|step| (20.0 * 1.06_f64.powi(step)) as u64) {
             for percent in [0.001, 1.0, 37.5, 100.0] {
-                let shape = Recovery::percent(percent).unwrap().shape(bytes, false).unwrap();
+                let shape = Recovery::percent(percent).unwrap().shape(bytes, 0, false).unwrap();
                 assert!(Area::after(12_345, 12_345 + bytes, shape).is_sound(), "{bytes} {percent}");
                 assert!(shape.longest_run() as f64 >= bytes as f64 * percent / 100.0);
             }

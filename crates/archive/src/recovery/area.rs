@@ -2,6 +2,7 @@
 
 use jpak_entropy::bytes::ByteReader;
 
+use super::GROUP_BYTES;
 use super::code::Code;
 use super::locate::SPARE;
 use crate::format::record::{self, CRC_BYTES, LONGEST_HEADER, kind};
@@ -92,11 +93,14 @@ impl Area {
         self == Self::after(self.group, position, self.shape)
     }
 
+    /// A few bytes may not ask for much parity, nor for larger shards than they need.
     pub(super) fn is_sound(self) -> bool {
-        let Shape { size, parity } = self.shape;
+        let (Shape { size, parity }, data) = (self.shape, self.data());
+        let basis = self.start.saturating_sub(self.group).max(self.start.min(GROUP_BYTES));
         self.shape.is_sound()
-            && (1..=MOST).contains(&self.data())
-            && parity * size <= (self.start - self.group) + 8 * size + 8192
+            && (1..=MOST).contains(&data)
+            && parity * size <= basis + 8 * size + 8192
+            && (size == 64 || parity >= size || data > MOST / 4)
     }
 
     fn data(self) -> u64 {

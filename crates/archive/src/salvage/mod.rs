@@ -19,7 +19,7 @@ use crate::walk::Walk;
 use crate::{Decoder, Failure};
 use records::{Records, contents};
 
-/// What [`Decoder::salvage`] wrote. It is never the exact original.
+/// What [`Decoder::salvage`] wrote. No checksum vouches for it as a whole.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
@@ -30,8 +30,10 @@ pub struct Salvaged {
     pub height: Option<u32>,
     /// Its rows of pixels that are lost, and are grey.
     pub lost_rows: Vec<Range<u32>>,
-    /// Whether its metadata is lost.
+    /// Whether any of its metadata is lost or may be wrong.
     pub lost_metadata: bool,
+    /// Likewise for what came close behind it, such as a further picture or a short video.
+    pub lost_trailer: bool,
     /// Other stretches of the original that are missing, zeros, or not to be trusted. One ends at
     /// `u64::MAX` if the original's length is lost too.
     pub lost_bytes: Vec<Range<u64>>,
@@ -61,9 +63,13 @@ pub(crate) fn salvage(
     let archive = &*walk.into_bytes();
     let mut salvage =
         Salvage { decoder, file, report: Salvaged::default(), paid: archive.len(), offset: 0 };
-    match Preamble::read(archive) {
-        Ok(preamble) if preamble.version == 1 => salvage.first_format(archive, preamble)?,
-        _ => salvage.parts(archive)?,
+    let outcome = match Preamble::read(archive) {
+        Ok(preamble) if preamble.version == 1 => salvage.first_format(archive, preamble),
+        _ => salvage.parts(archive),
+    };
+    match outcome {
+        Err(failure) if failure.may_be_damage() => salvage.lose(salvage.offset..u64::MAX),
+        other => other?,
     }
     Ok(Some(salvage.report).filter(|report| report.bytes > 0))
 }
@@ -117,15 +123,7 @@ impl Salvage<'_> {
                 .and_then(|it| Head::parse(it).ok())
                 .filter(|it| it.offset >= self.offset)
             {
-                let pieces = Vec::from_iter(head.pieces.iter().map(|piece| {
-                    let (start, length) = (end, record::length(piece.1));
-                    end = start.saturating_add(length);
-                    records::intact(archive, start, length)
-                }));
-                self.part(
-                    &head,
-                    &Vec::from_iter(pieces.iter().map(|it| Some(contents(it.as_ref()?)?.1))),
-                )?;
+                end = self.part(&head, &records, end)?;
                 is_whole = record[0] == record::kind::WHOLE;
             }
             next = Some(end);
@@ -136,28 +134,48 @@ impl Salvage<'_> {
         Ok(())
     }
 
-    fn part(&mut self, head: &Head<'_>, pieces: &[Option<&[u8]>]) -> Result<(), Failure> {
+    /// Takes the part whose pieces start at `position`, and gives where they end.
+    fn part(
+        &mut self,
+        head: &Head<'_>,
+        records: &Records<'_>,
+        mut position: u64,
+    ) -> Result<u64, Failure> {
         Failure::unless_within(head.original.length, self.decoder.limits().bytes)?;
-        let is_stripe = |kind| matches!(kind, tag::COEFFICIENTS | tag::SAMPLES);
-        let has_literals =
-            head.pieces.iter().zip(pieces).all(|(it, piece)| is_stripe(it.0) || piece.is_some());
-        let part = head.with(pieces.iter().map(|piece| piece.unwrap_or_default()))?;
-        let mut bytes = Vec::new();
-        match pieces.iter().all(Option::is_some).then(|| self.decoder.restore(&part, &mut bytes)) {
+        let (mut payloads, mut stripes, mut has_literals) = (Vec::new(), Vec::new(), true);
+        for &(kind, length) in &head.pieces {
+            let (start, whole) = (position, record::length(length));
+            position = start.saturating_add(whole);
+            let record = records.intact(start, whole);
+            if matches!(kind, tag::COEFFICIENTS | tag::SAMPLES) {
+                stripes.push(record.is_some());
+            } else {
+                has_literals &= record.is_some();
+            }
+            // Damaged literals may still unpack, and have a video with a small hole in it.
+            payloads.push((
+                record.or_else(|| records.bytes(start, whole).map(Into::into)),
+                length as usize,
+            ));
+        }
+        let part = head.with(payloads.iter().map(|(record, length)| {
+            record
+                .as_ref()
+                .map_or(&[][..], |it| &it[it.len() - record::CRC_BYTES - length..][..*length])
+        }))?;
+        let (mut bytes, inline) = (Vec::new(), part.stripes.len() - stripes.len());
+        let stripe = |index: usize, count| {
+            (count == part.stripes.len() && (index < inline || stripes[index - inline]))
+                .then(|| part.stripes[index])
+        };
+        match (has_literals && !stripes.contains(&false))
+            .then(|| self.decoder.restore(&part, &mut bytes))
+        {
             Some(Ok(())) => self.write(&part, &bytes),
             Some(Err(failure)) if !failure.may_be_damage() => Err(failure),
-            _ => {
-                let listed = head.pieces.iter().zip(pieces).filter(|it| is_stripe(it.0.0));
-                let is_there = Vec::from_iter(listed.map(|it| it.1.is_some()));
-                let inline = part.stripes.len() - is_there.len();
-                let stripe = |index: usize, count| {
-                    let is_sound =
-                        count == part.stripes.len() && (index < inline || is_there[index - inline]);
-                    is_sound.then(|| part.stripes[index])
-                };
-                self.picture(&part, has_literals, stripe)
-            }
-        }
+            _ => self.picture(&part, has_literals, stripe),
+        }?;
+        Ok(position)
     }
 
     /// Bytes that are stored as they are lose no more than the original would have.
@@ -178,14 +196,14 @@ impl Salvage<'_> {
     fn picture<'s>(
         &mut self,
         part: &Part<'_>,
-        has_literals: bool,
+        has_sound_literals: bool,
         stripe: impl Fn(usize, usize) -> Option<Stripe<'s>>,
     ) -> Result<(), Failure> {
         let Holding::Modelled(model) = part.holding else { return Ok(()) };
         let (limits, dictionaries) = (self.decoder.limits(), self.decoder.dictionaries());
         let tables = Unpacked::tables(part, dictionaries)?;
         let Ok(structure) = Unpacked::structure(part, dictionaries) else { return Ok(()) };
-        let unpacked = has_literals.then(|| Unpacked::of(part, dictionaries).ok()).flatten();
+        let unpacked = Unpacked::of(part, dictionaries).ok();
         let fill = |index, count, planes: &mut jpak_jpeg_file::Planes| {
             let stripe = stripe(index, count).filter(|_| self.decoder.pipeline.check().is_ok());
             let stripe = stripe
@@ -202,13 +220,13 @@ impl Salvage<'_> {
                 length,
                 paid: self.paid,
             };
-            exact::salvage(remains, &limits.picture, fill).map(|it| (it, literals.is_none()))
+            exact::salvage(remains, &limits.picture, fill)
         };
         let whole = unpacked.as_ref().and_then(|it| attempt(Some(&it.literals)).ok());
         let outcome = whole.map_or_else(|| attempt(None), Ok);
         self.decoder.pipeline.check()?;
-        let (salvaged, lost_metadata) = match outcome {
-            Ok(found) if found.0.lost_rows.first() != Some(&(0..found.0.height)) => found,
+        let salvaged = match outcome {
+            Ok(found) if found.lost_rows.first() != Some(&(0..found.height)) => found,
             Err(cause) if cause.limit().is_some() && !self.report.is_unchecked => {
                 return Err(Failure::Jpeg(cause));
             }
@@ -217,8 +235,10 @@ impl Salvage<'_> {
         self.write(part, &salvaged.file)?;
         if part.offset == 0 {
             let report = &mut self.report;
-            (report.height, report.lost_rows, report.lost_metadata) =
-                (Some(salvaged.height), salvaged.lost_rows, lost_metadata);
+            (report.height, report.lost_rows) = (Some(salvaged.height), salvaged.lost_rows);
+            report.lost_metadata = salvaged.lost_metadata || !has_sound_literals;
+            report.lost_trailer =
+                salvaged.trailer.is_some_and(|is_whole| !(is_whole && has_sound_literals));
         } else {
             self.lose(part.offset..self.offset);
         }

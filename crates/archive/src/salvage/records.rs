@@ -1,6 +1,7 @@
 //! Finding what is intact in an archive of format 2.
 
 use std::borrow::Cow;
+use std::cell::Cell;
 
 use jpak_entropy::bytes::ByteReader;
 
@@ -16,20 +17,11 @@ pub(super) fn contents(record: &[u8]) -> Option<(u8, &[u8])> {
     record::take(&mut ByteReader::new(record)).ok()
 }
 
-/// The record of this `length` at `position`, if it is sound or lacks only one bit.
-pub(super) fn intact(archive: &[u8], position: u64, length: u64) -> Option<Cow<'_, [u8]>> {
-    let record = archive.get(position.try_into().ok()?..)?.get(..length.try_into().ok()?)?;
-    if record::syndrome(record) == 0 {
-        return Some(record.into());
-    }
-    let (bit, mut record) = (record::flipped_bit(record)?, record.to_vec());
-    record[bit as usize / 8] ^= 1 << (bit % 8);
-    Some(record.into())
-}
-
 /// The records that stand outside parts, and the heads of those.
 pub(super) struct Records<'a> {
     archive: &'a [u8],
+    /// The bytes that may still be checked, so that overlapping records cannot make it endless.
+    budget: Cell<u64>,
     /// The copies of heads, and the parts that the index lists, each by its position.
     spares: Vec<(u64, &'a [u8])>,
     listed: Vec<u64>,
@@ -39,13 +31,18 @@ pub(super) struct Records<'a> {
 
 impl<'a> Records<'a> {
     pub(super) fn new(archive: &'a [u8]) -> Self {
-        let mut records =
-            Self { archive, spares: spares(archive), listed: Vec::new(), length: None };
+        let mut records = Self {
+            archive,
+            budget: Cell::new(16 * archive.len() as u64 + 8 * MISSING),
+            spares: spares(archive),
+            listed: Vec::new(),
+            length: None,
+        };
         let total =
             Preamble::read(archive).ok().and_then(Preamble::total).unwrap_or(archive.len() as u64);
         let tail = total
             .checked_sub(TAIL_BYTES + CHECKSUM_BYTES as u64)
-            .and_then(|at| intact(archive, at, TAIL_BYTES));
+            .and_then(|at| records.intact(at, TAIL_BYTES));
         let record = tail.and_then(|tail| records.at(index::position_in(&tail)?));
         if let Some(index) =
             record.as_deref().and_then(contents).and_then(|it| Index::parse(it.1).ok())
@@ -67,18 +64,38 @@ impl<'a> Records<'a> {
         record::declared_length(self.archive.get(position.try_into().ok()?..)?).ok()
     }
 
+    /// So many bytes at `position`, if they are all there.
+    pub(super) fn bytes(&self, position: u64, length: u64) -> Option<&'a [u8]> {
+        let bytes =
+            self.archive.get(position.try_into().ok()?..)?.get(..length.try_into().ok()?)?;
+        self.budget.set(self.budget.get().checked_sub(length)?);
+        Some(bytes)
+    }
+
+    /// The record of this `length` at `position`, if it is sound or lacks only one bit.
+    pub(super) fn intact(&self, position: u64, length: u64) -> Option<Cow<'a, [u8]>> {
+        let record = self.bytes(position, length)?;
+        if record::syndrome(record) == 0 {
+            return Some(record.into());
+        }
+        let (bit, mut record) = (record::flipped_bit(record)?, record.to_vec());
+        record[bit as usize / 8] ^= 1 << (bit % 8);
+        Some(record.into())
+    }
+
     /// The record at `position`, or its spare.
     pub(super) fn at(&self, position: u64) -> Option<Cow<'a, [u8]>> {
         let spare = self.spares.binary_search_by_key(&position, |spare| spare.0).ok();
         spare
             .map(|it| self.spares[it].1.into())
-            .or_else(|| intact(self.archive, position, self.declared(position)?))
+            .or_else(|| self.intact(position, self.declared(position)?))
     }
 
     /// The record at `position`, whatever its CRC says.
     pub(super) fn unchecked(&self, position: u64) -> Option<Vec<u8>> {
         let (length, rest) = (self.declared(position)?, &self.archive[position as usize..]);
         let length = Some(length).filter(|&it| it <= rest.len() as u64 + MISSING)? as usize;
+        self.budget.set(self.budget.get().checked_sub(length as u64)?);
         Some(rest.iter().copied().chain(std::iter::repeat(0)).take(length).collect())
     }
 

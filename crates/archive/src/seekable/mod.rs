@@ -133,12 +133,17 @@ impl<R: Read + Seek> Seekable<R> {
     fn open(&mut self) -> Result<(), Failure> {
         let start = self.source.up_to(0..LONGEST_PREAMBLE as u64 + 32)?;
         let preamble = Preamble::read(&start)?;
-        let (position, most) = (preamble.length(), self.decoder.limits().archive_bytes());
+        let (mut position, most) = (preamble.length(), self.decoder.limits().archive_bytes());
+        let mut kind = start.get(position as usize).copied();
+        while preamble.version == VERSION && kind >= Some(kind::SKIPPABLE) {
+            position += self.source.record(position, most)?.len() as u64;
+            kind = self.source.up_to(position..position + 1)?.pop();
+        }
         (self.version, self.loaded) = (preamble.version, None);
         self.parts = vec![Entry { offset: 0, position }];
-        self.length = match (preamble.version, start.get(position as usize)) {
+        self.length = match (preamble.version, kind) {
             (1, _) => Head::of_body(&start[position as usize..])?.original.length,
-            (VERSION, Some(&kind::WHOLE)) => {
+            (VERSION, Some(kind::WHOLE)) => {
                 let head = self.source.record(position, most)?;
                 Head::parse(contents(&head)?)?.original.length
             }

@@ -282,7 +282,7 @@ impl<R: Read> Walk<'_, R> {
                 (None, None) if is_last => Some(Area::after(
                     group,
                     position,
-                    Recovery::STANDARD.shape(position - group, false)?,
+                    Recovery::STANDARD.shape(position - group, group, false)?,
                 )),
                 _ => None,
             }

@@ -3,6 +3,7 @@
 //! This is the one reader of the framing, for an archive in memory and for a pipe alike. It does
 //! not decode. Where a check fails, it may [`mend`] the bytes and try again.
 
+mod added;
 mod mend;
 mod window;
 
@@ -16,6 +17,7 @@ use jpak_entropy::bytes::ByteReader;
 use jpak_stripes::{Damage, Original, Stage, Unknown};
 use twox_hash::XxHash3_64;
 
+use added::Added;
 pub use mend::Mended;
 use window::Window;
 
@@ -204,7 +206,7 @@ impl<'a, R: Read> Walk<'a, R> {
 
     fn cut(&self) -> Failure {
         Failure::Cut {
-            length: self.window.end(),
+            length: self.window.received(),
             expected: self.end.map(|end| end + CHECKSUM_BYTES as u64),
         }
     }
@@ -222,7 +224,24 @@ impl<'a, R: Read> Walk<'a, R> {
         if self.end.is_some_and(|end| start + length > end) {
             return Err(corrupt());
         }
-        self.require_part(start + length)?;
+        // In a stream nothing has confirmed the length, so noise may seem to be a cut or a huge part.
+        let is_noise = |walk: &Self| {
+            let tail = walk
+                .window
+                .end()
+                .saturating_sub(index::TAIL_BYTES + CHECKSUM_BYTES as u64)
+                .max(start);
+            length > Limits::default().archive_bytes()
+                || index::position_in(walk.window.get(tail..tail + index::TAIL_BYTES)).is_some()
+        };
+        self.require_part(start + length).map_err(|failure| match failure {
+            Failure::Cut { .. } | Failure::TooLarge { .. }
+                if self.end.is_none() && is_noise(self) =>
+            {
+                corrupt()
+            }
+            other => other,
+        })?;
         let record = self.window.get(start..start + length);
         (Stage::Checksum.serial(|| record::syndrome(record)) == 0)
             .then_some(start + length)
@@ -334,15 +353,15 @@ impl<'a, R: Read> Walk<'a, R> {
         self.check_checksum(self.position, self.window.checksum())?;
         self.window.release(total, copy)?;
         if self.window.fill(total + 1)? {
-            self.window.fill(total + LONGEST_PREAMBLE as u64)?;
-            // Dropping a second archive would lose its photo.
-            let is_another = Preamble::read(self.window.get(total..u64::MAX)).is_ok();
-            let length = self.window.skip(self.limits.bytes)?;
-            let overlong = Failure::Damaged(Damage::Overlong { length, expected: total });
-            if is_another || self.mender.is_none() {
+            let added = Added::read(self.window.rest(total).take(self.limits.bytes.max(1)))?;
+            let overlong = Failure::Damaged(Damage::Overlong {
+                length: total + added.length,
+                expected: total,
+            });
+            if self.mender.is_none() || !added.are_worthless(self.summary.mended.is_some()) {
                 return Err(overlong);
             }
-            self.note(overlong).added_bytes = length - total;
+            self.note(overlong).added_bytes = added.length;
         }
         (self.summary.bytes, self.is_over) = (total, true);
         Ok(())

@@ -17,6 +17,8 @@ pub(super) struct Window<'a, R> {
     /// `None` once it has ended.
     source: Option<R>,
     keeps_all: bool,
+    /// The bytes that have really come.
+    received: u64,
     hasher: XxHash3_64,
 }
 
@@ -24,11 +26,23 @@ impl<'a, R: Read> Window<'a, R> {
     /// With no `source`, the `bytes` are the whole archive, and stay.
     pub(super) fn new(bytes: &'a [u8], source: Option<R>) -> Self {
         let (keeps_all, hasher) = (source.is_none(), XxHash3_64::new());
-        Self { bytes: bytes.into(), base: 0, released: 0, source, keeps_all, hasher }
+        Self {
+            bytes: bytes.into(),
+            base: 0,
+            released: 0,
+            source,
+            keeps_all,
+            received: bytes.len() as u64,
+            hasher,
+        }
     }
 
     pub(super) fn keeps_all(&self) -> bool {
         self.keeps_all
+    }
+
+    pub(super) fn received(&self) -> u64 {
+        self.received
     }
 
     /// Where the bytes in memory end.
@@ -41,9 +55,9 @@ impl<'a, R: Read> Window<'a, R> {
         let wanted = end.saturating_sub(self.end());
         if let Some(source) = self.source.as_mut().filter(|_| wanted > 0) {
             // The length is untrusted, so room grows only with what has really come.
-            if (source.take(wanted).read_to_end(self.bytes.to_mut())? as u64) < wanted {
-                self.source = None;
-            }
+            let count = source.take(wanted).read_to_end(self.bytes.to_mut())? as u64;
+            self.received += count;
+            self.source.take_if(|_| count < wanted);
         }
         Ok(end <= self.end())
     }
@@ -82,7 +96,8 @@ impl<'a, R: Read> Window<'a, R> {
         Stage::Checksum.serial(|| self.hasher.write(bytes));
         copy.write_all(bytes)?;
         self.released = position;
-        if !self.keeps_all {
+        // Moving what is left is paid for by what goes.
+        if !self.keeps_all && 2 * places.end >= self.bytes.len() {
             self.bytes.to_mut().drain(..places.end);
             self.base = position;
         }
@@ -94,10 +109,10 @@ impl<'a, R: Read> Window<'a, R> {
         self.hasher.finish()
     }
 
-    /// Passes over up to `most` bytes that are not in memory, and gives the position after them.
-    pub(super) fn skip(&mut self, most: u64) -> io::Result<u64> {
-        let skip = |source: R| io::copy(&mut source.take(most), &mut io::sink());
-        Ok(self.end() + self.source.take().map_or(Ok(0), skip)?)
+    /// All from `position` on, which it then has no more.
+    pub(super) fn rest(&mut self, position: u64) -> impl Read {
+        let source = self.source.take().map(|source| Box::new(source) as Box<dyn Read + '_>);
+        self.get(position..u64::MAX).chain(source.unwrap_or_else(|| Box::new(io::empty())))
     }
 
     pub(super) fn into_bytes(self) -> Cow<'a, [u8]> {

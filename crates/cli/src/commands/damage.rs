@@ -8,6 +8,7 @@ use jpak::{Decoder, Failure, FileKind, Mended, Salvaged};
 use jpak_files::Input;
 use serde_json::json;
 
+use crate::convert::Rescue;
 use crate::explain::refusal_with;
 use crate::input::unless_archive;
 
@@ -27,7 +28,7 @@ pub(super) fn beyond_repair(input: &Input, failure: Failure) -> anyhow::Error {
         Failure::Cut { .. } => "copy or download it again, or else ",
         Failure::Damaged(jpak::Damage::Overlong { .. }) => {
             let message = format!(
-                "{failure}, as another archive follows it; it cannot be repaired without losing that"
+                "{failure}, and what follows may be another photo; `jpak decompress --salvage` restores the first"
             );
             return refusal_with("damaged", message, json!({ "repairable": false }));
         }
@@ -35,7 +36,7 @@ pub(super) fn beyond_repair(input: &Input, failure: Failure) -> anyhow::Error {
         other => return unless_archive(input, other),
     };
     let message = format!(
-        "{failure}; it cannot be repaired: {cure}`jpak decompress --salvage` saves what is left"
+        "{failure}; it cannot be repaired: {cure}`jpak decompress --salvage` saves anything that is left"
     );
     refusal_with(failure.code().name(), message, json!({ "repairable": false }))
 }
@@ -47,40 +48,31 @@ pub(super) fn repairable(mended: &Mended) -> anyhow::Error {
     refusal_with("damaged", message, json!({ "repairable": true, "mended": mended }))
 }
 
-/// What is left of an archive that is beyond repair, and the error that says what is not.
-pub(super) fn salvage(
-    decoder: &Decoder,
-    input: &Input,
-) -> Result<Option<(Vec<u8>, anyhow::Error)>> {
-    let failure = match decoder.repair_stream(input.bytes(), io::sink()) {
-        Err(failure)
-            if failure.may_be_damage()
-                && !matches!(failure, Failure::Damaged(jpak::Damage::Overlong { .. })) =>
-        {
-            failure
-        }
-        _ => return Ok(None),
-    };
-    let mut file = Vec::new();
-    let salvaged = decoder.salvage(input.bytes(), &mut file)?;
-    let (code, cause) = match failure {
-        Failure::NotAnArchive if salvaged.is_none() => return Err(unless_archive(input, failure)),
-        Failure::NotAnArchive => {
-            ("damaged", "the archive is damaged: its start is destroyed".into())
-        }
-        other => (other.code().name(), other.to_string()),
-    };
-    let Some(salvaged) = salvaged else {
+/// For an archive that is beyond repair: what writes all that is left, and tells what is not.
+pub(super) fn salvage<'a>(decoder: &'a Decoder, input: &'a Input) -> Option<Rescue<'a>> {
+    let failure =
+        decoder.repair_stream(input.bytes(), io::sink()).err().filter(Failure::may_be_damage)?;
+    Some(Box::new(move |file| {
+        let salvaged = decoder.salvage(input.bytes(), file)?;
+        let (code, cause) = match failure {
+            Failure::NotAnArchive if salvaged.is_none() => {
+                return Err(unless_archive(input, failure));
+            }
+            Failure::NotAnArchive => {
+                ("damaged", "the archive is damaged: its start is destroyed".into())
+            }
+            other => (other.code().name(), other.to_string()),
+        };
+        let Some(salvaged) = salvaged else {
+            let message = format!(
+                "{cause}; it cannot be repaired, and nothing of the picture can be salvaged"
+            );
+            return Err(refusal_with(code, message, json!({ "repairable": false })));
+        };
         let message =
-            format!("{cause}; it cannot be repaired, and nothing of the picture can be salvaged");
-        return Err(refusal_with(code, message, json!({ "repairable": false })));
-    };
-    let message =
-        format!("{cause}; the output is salvaged, and is not the original: {}", losses(&salvaged));
-    Ok(Some((
-        file,
-        refusal_with(code, message, json!({ "repairable": false, "salvaged": salvaged })),
-    )))
+            format!("{cause}; the output is what could be salvaged: {}", losses(&salvaged));
+        Ok(refusal_with(code, message, json!({ "repairable": false, "salvaged": salvaged })))
+    }))
 }
 
 fn losses(salvaged: &Salvaged) -> String {
@@ -91,7 +83,14 @@ fn losses(salvaged: &Salvaged) -> String {
             true => format!("all {height} rows are there"),
             false => format!("rows {} of {height} are lost", list(&rows)),
         }),
-        salvaged.lost_metadata.then(|| "the metadata is lost".into()),
+        salvaged.lost_metadata.then(|| "metadata is lost or damaged".into()),
+        salvaged
+            .lost_trailer
+            .then(|| "the picture or video that followed is lost or damaged".into()),
+        lost_bytes
+            .first()
+            .filter(|it| it.start == 0)
+            .map(|_| "its start is affected, so it may not open as a JPEG".into()),
         (!lost_bytes.is_empty())
             .then(|| format!("bytes {} are lost or doubtful", list(lost_bytes))),
         salvaged

@@ -10,7 +10,7 @@ use jpak_files::{Input, Source};
 
 use super::dictionary::DictionaryFile;
 use super::{LimitFlags, damage};
-use crate::convert::{Conversion, Convert, Files, clash, restores};
+use crate::convert::{Conversion, Convert, Files, Rescue, clash, restores};
 use crate::input::{self, HELD};
 use crate::kind::{EXTENSION, has_extension};
 use crate::report::{Done, Verb};
@@ -30,7 +30,11 @@ pub(crate) struct Args {
 
 pub(crate) fn run(args: &Args) -> Result<ExitCode> {
     args.files.run(
-        &Decompress { decoder: args.dictionary.decoder(&args.limits)?, salvages: args.salvage },
+        &Decompress {
+            decoder: args.dictionary.decoder(&args.limits)?,
+            salvages: args.salvage,
+            removes: args.files.rm,
+        },
         None,
     )
 }
@@ -38,6 +42,7 @@ pub(crate) fn run(args: &Args) -> Result<ExitCode> {
 struct Decompress {
     decoder: Decoder,
     salvages: bool,
+    removes: bool,
 }
 
 impl Conversion for Decompress {
@@ -66,15 +71,16 @@ impl Conversion for Decompress {
                 let restored = restored.map_err(|it| damage::beyond_repair(archive, it))?;
                 let mut done = Done::of(restored.archive_bytes, restored.original_bytes);
                 done.warnings.extend(restored.mended.as_ref().map(|mended| {
-                    format!("the archive is damaged, and was mended in memory ({mended}); `jpak repair` mends the file")
+                    let advice = if self.removes { "" } else { "; `jpak repair` mends the file" };
+                    format!("the archive is damaged, and was mended in memory ({mended}){advice}")
                 }));
                 Ok(Done { mended: restored.mended, ..done })
             }
         })
     }
 
-    fn rescue(&self, archive: &Input) -> Result<Option<(Vec<u8>, anyhow::Error)>> {
-        if self.salvages { damage::salvage(&self.decoder, archive) } else { Ok(None) }
+    fn rescue<'a>(&'a self, archive: &'a Input) -> Option<Rescue<'a>> {
+        self.salvages.then(|| damage::salvage(&self.decoder, archive)).flatten()
     }
 
     fn compare(&self, archive: &Input, original: &Input) -> Result<Option<String>> {

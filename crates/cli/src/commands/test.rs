@@ -4,13 +4,13 @@ use std::io;
 use std::process::ExitCode;
 
 use anyhow::Result;
-use jpak::{ArchiveInfo, Decoder};
+use jpak::{ArchiveInfo, Decoder, Failure};
 use jpak_files::{Input, Share};
 
 use super::dictionary::DictionaryFile;
 use super::{LimitFlags, damage};
 use crate::batch::{Batch, Footprint};
-use crate::explain::refusal;
+use crate::explain::{explain, refusal};
 use crate::input::{self, HELD};
 use crate::report::{Done, Outcome, Verb};
 
@@ -32,22 +32,29 @@ pub(crate) fn run(args: &Args) -> Result<ExitCode> {
     args.batch.run(Verb::new("intact", "jpak archive"), Footprint::default(), |source, share| {
         let input =
             input::open_archive(source)?.read_or_stream(if args.quick { 0 } else { HELD })?;
-        if args.quick {
-            match ArchiveInfo::read_stream(input.reader(), decoder.limits()) {
-                Ok(info) => {
+        let found =
+            match args.quick.then(|| ArchiveInfo::read_stream(input.reader(), decoder.limits())) {
+                Some(Ok(info)) => {
                     return Ok(Outcome::Done(Done::of(info.archive_bytes, info.original_bytes)));
                 }
-                Err(failure) if !failure.may_be_damage() => return Err(failure.into()),
-                Err(failure) if input.metadata().is_none() && input.whole().is_none() => {
-                    let message = format!(
-                        "{failure}; without --quick, this tells whether it can be repaired"
-                    );
-                    return Err(refusal(failure.code().name(), message));
-                }
-                Err(_) => {}
-            }
+                Some(Err(failure)) if !failure.may_be_damage() => return Err(failure.into()),
+                found => found.and_then(Result::err),
+            };
+        let unsure = |failure: &Failure, why: &str| {
+            refusal(
+                failure.code().name(),
+                format!("{failure}; whether it can be repaired is not known: {why}"),
+            )
+        };
+        if let Some(failure) =
+            found.as_ref().filter(|_| input.metadata().is_none() && input.whole().is_none())
+        {
+            return Err(unsure(failure, "on a pipe, that takes a run without --quick"));
         }
-        let done = restore(&decoder, &input, share)?;
+        let done = restore(&decoder, &input, share).map_err(|error| match &found {
+            Some(failure) if error.is::<Failure>() => unsure(failure, &explain(&error).0),
+            _ => error,
+        })?;
         done.mended.as_ref().map(damage::repairable).map_or(Ok(Outcome::Done(done)), Err)
     })
 }

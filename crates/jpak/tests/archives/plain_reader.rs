@@ -240,6 +240,17 @@ fn records_that_are_out_of_order_are_damage() {
 }
 
 #[test]
+fn a_few_bytes_cannot_claim_much_recovery_data() {
+    let body = to_record(1, records(&compress(b"short", 0.0))[0].1);
+    for claimed in (12..28).flat_map(|bits| [11, 24, 25, 26].map(|slots| (slots << bits) + 4)) {
+        for preamble in 9..13 {
+            let archive = enveloped(2, claimed - preamble, &body);
+            assert!(Decoder::default().repair(&archive[..archive.len() - 8]).is_err());
+        }
+    }
+}
+
+#[test]
 fn a_few_bytes_cannot_claim_a_huge_stripe() {
     // A flat grey picture of 8192 by 4160 pixels, at two bits a block.
     let huffman = |class: u8| [&[0xFF, 0xC4, 0, 20, class, 1][..], &[0; 16]].concat();

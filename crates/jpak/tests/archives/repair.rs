@@ -115,13 +115,33 @@ fn each_group_of_a_long_stream_is_mended_by_itself() {
 }
 
 #[test]
-fn too_much_damage_is_named_and_a_second_archive_is_not_dropped() {
+fn too_much_damage_is_named_and_a_second_photo_is_not_dropped() {
     let sound = compress(&read("astronaut.jpg"), 2.0);
     let code = |archive: &[u8]| Decoder::default().repair(archive).unwrap_err().code();
     assert_eq!(code(&[&sound[..9000], &[0; 5000], &sound[14_000..]].concat()), Code::Damaged);
     assert_eq!(code(&sound[..9000]), Code::CutShort);
     assert_eq!(code(&noise(9000)), Code::NotAnArchive);
-    assert_eq!(code(&sound.repeat(2)), Code::Damaged);
+    let (cut, photo) = (&sound[..sound.len() - 3], read("astronaut.jpg"));
+    for parts in [
+        [&sound[..], &sound, b""],
+        [&sound, b"\n", &sound],
+        [cut, &sound, b""],
+        [&sound, b"\n", &photo],
+        [&sound, b"\x8B", &sound[1..]],
+    ] {
+        let (archive, mut file) = (parts.concat(), Vec::new());
+        assert_eq!(code(&archive), Code::Damaged);
+        assert!(Decoder::default().salvage(&archive, &mut file).is_ok() && file == photo);
+    }
+}
+
+#[test]
+fn noise_for_the_length_of_a_streams_record_is_damage() {
+    for length in [&[0xD3, 0xA7, 0xE1, 0xB9, 0xDC, 0x07][..], &[0xD3, 0xA7, 0x61]] {
+        let mut archive = streamed(&noise(300), 0.0, 100);
+        archive[9..][..length.len()].copy_from_slice(length);
+        assert_eq!(Decoder::default().repair(&archive).unwrap_err().code(), Code::Damaged);
+    }
 }
 
 #[test]

@@ -95,6 +95,21 @@ fn a_video_keeps_its_place_and_loses_no_more_than_the_damage() {
 }
 
 #[test]
+fn damage_to_what_follows_close_behind_the_picture_is_reported() {
+    let photo = camera_photo(|_| ());
+    let (short, twice) = ([&photo[..], &noise(300_000)].concat(), photo.repeat(2));
+    let (file, salvaged) = salvage(&zeroed(&compress(&short, 0.0), 150_000, 4096));
+    assert!(
+        salvaged.lost_trailer
+            && salvaged.lost_rows.is_empty()
+            && file.ends_with(&short[short.len() - 99_000..])
+    );
+    let sound = compress(&twice, 0.0);
+    let salvaged = salvage(&zeroed(&sound, sound.len() - 9000, 4096)).1;
+    assert!(salvaged.lost_trailer && salvaged.lost_rows.is_empty() && !salvaged.lost_metadata);
+}
+
+#[test]
 fn format_1_gives_the_stripes_on_both_sides_of_a_hole() {
     let (photo, sound) = (read("astronaut-large.jpg"), read("golden/v1/astronaut-large.dict.jpak"));
     for at in (1..8).map(|eighth| sound.len() * eighth / 8) {

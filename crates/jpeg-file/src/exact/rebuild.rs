@@ -37,6 +37,8 @@ pub(super) struct Main {
     pub(super) hierarchy: Option<Hierarchy>,
     /// The number of pieces up to its end, once it has one.
     pub(super) pieces: Option<usize>,
+    /// Whether anything follows it.
+    pub(super) has_trailer: bool,
 }
 
 /// Puts a file together from its recipe and its stripes.
@@ -223,6 +225,7 @@ fn read_pieces<'a>(
     let (mut pieces, mut segments) = (Vec::new(), Vec::new());
     let mut main = Main::default();
     while let Some(token) = structure.token()? {
+        main.has_trailer = main.pieces.is_some();
         let (before, frames) = (segments.len(), layout.frames.len());
         let is_main = main.pieces.is_none()
             && layout.depth() + usize::from(matches!(token, Token::Open)) == 1;

@@ -31,6 +31,10 @@ pub struct Salvaged {
     pub height: u32,
     /// In order.
     pub lost_rows: Vec<Range<u32>>,
+    /// Whether the metadata, or a picture in it, is lost.
+    pub lost_metadata: bool,
+    /// If anything followed the main picture, whether all of that is there.
+    pub trailer: Option<bool>,
 }
 
 /// Writes the main picture anew, with its metadata, from the stripes that `fill` can fill in. It is
@@ -65,7 +69,13 @@ pub fn salvage(
         encoded.entry(stripe).or_insert_with(encode).as_ref()?.shares()?.get(scan).cloned()
     };
 
-    let metadata = rebuilder.metadata(remains.shares, &mut share)?;
+    let (mut lost_metadata, mut is_trailer_whole) =
+        (remains.literals.is_none(), remains.literals.is_some());
+    let metadata = rebuilder.metadata(remains.shares, |stripe, scan| {
+        let bytes = share(stripe, scan);
+        lost_metadata |= bytes.is_none();
+        bytes
+    })?;
     let mut writer = Writer::new(&metadata, rebuilder.main.hierarchy.as_ref())?;
     let (height, mut lost) =
         (rebuilder.size().ok_or(Error::BadRecipe("it has no picture"))?.1.into(), Vec::new());
@@ -83,6 +93,7 @@ pub fn salvage(
             Source::Share { stripe, scan, length } => match share(stripe, scan) {
                 Some(bytes) => trailer.extend(bytes),
                 None => {
+                    is_trailer_whole = false;
                     let end = length.unwrap_or(0).saturating_add(trailer.len() as u64);
                     trailer.resize(
                         end.min(remains.length as u64).max(trailer.len() as u64) as usize,
@@ -96,7 +107,13 @@ pub fn salvage(
         file.resize(file.len().max(remains.length.saturating_sub(trailer.len())), 0);
         file.extend(trailer);
     }
-    Ok(Salvaged { file, height, lost_rows: merged(lost) })
+    Ok(Salvaged {
+        file,
+        height,
+        lost_rows: merged(lost),
+        lost_metadata,
+        trailer: rebuilder.main.has_trailer.then_some(is_trailer_whole),
+    })
 }
 
 impl Rebuilder<'_> {

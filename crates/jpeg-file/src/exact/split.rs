@@ -18,7 +18,6 @@ const FEW: usize = 4;
 pub struct Cut {
     row_multiple: usize,
     blocks: usize,
-    whole_below: usize,
 }
 
 impl Cut {
@@ -28,21 +27,13 @@ impl Cut {
     /// Stripes of about `blocks` blocks. All but the last of a frame are equally high, at a
     /// multiple of `row_multiple` MCU rows; in a lossless frame, at a multiple of 8 times that.
     pub const fn new(row_multiple: usize, blocks: usize) -> Self {
-        Self { row_multiple, blocks, whole_below: 0 }
-    }
-
-    /// Leaves a frame of fewer than `blocks` blocks in one stripe.
-    #[must_use]
-    pub const fn whole_below(self, blocks: usize) -> Self {
-        Self { whole_below: blocks, ..self }
+        Self { row_multiple, blocks }
     }
 
     /// The MCU rows in a stripe of `frame`.
     fn rows(self, frame: &FrameLayout) -> usize {
         let (rows, blocks) = (frame.mcu_rows(), self.blocks.max(1) as u64);
-        let all = frame.header.block_count(rows);
-        let is_small = all < self.whole_below as u64;
-        let stripes = if is_small { 1 } else { all.saturating_add(blocks / 2) / blocks };
+        let stripes = frame.header.block_count(rows).saturating_add(blocks / 2) / blocks;
         let scale = if frame.header.process == Process::Lossless { 8 } else { 1 };
         let multiple = self.row_multiple.clamp(1, 1 << 16) * scale;
         let even = (rows as u64).div_ceil(stripes.max(1)) as usize;
