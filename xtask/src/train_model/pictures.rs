@@ -19,14 +19,14 @@ use super::kinds::Original;
 /// One JPEG in this many is kept out of training, to score the result.
 const HELD_OUT: usize = 10;
 /// The other pictures that are made from a JPEG, and from a lossless original.
-const JPEG_VARIANTS: usize = 3;
-const ORIGINAL_VARIANTS: usize = 7;
+const JPEG_VARIANTS: usize = 2;
+const ORIGINAL_VARIANTS: usize = 5;
 /// The most stripes of one JPEG.
-const STRIPES: usize = 6;
+const STRIPES: usize = 4;
 /// The blocks taken from a picture are these times the root of its size, so that large ones count
 /// for more but do not drown the rest.
-const JPEG_DENSITY: f32 = 64.0;
-const VARIANT_DENSITY: f32 = 22.0;
+const JPEG_DENSITY: f32 = 40.0;
+const VARIANT_DENSITY: f32 = 16.0;
 
 pub(super) struct Pictures {
     training: Vec<PathBuf>,

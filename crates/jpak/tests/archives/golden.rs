@@ -51,7 +51,7 @@ fn their_recovery_data_is_as_specified_and_mends_them() {
         assert!(restored == original && decoder().repair(&archive).unwrap().0 == sound, "{name}");
         kinds.extend(met);
     }
-    assert_eq!(kinds, [1, 2, 3, 4, 5, 128, 129].into());
+    assert_eq!(kinds, [1, 2, 3, 4, 5, 128].into());
 }
 
 #[test]

@@ -16,11 +16,11 @@ use crate::{DICTIONARIES, LARGE, PHOTO, with_dictionary};
 #[test]
 fn each_method_saves_what_it_is_known_to_on_an_ordinary_photo() {
     let known = [
-        (Method::Dict, 0, 44_894),
-        (Method::Fast, 0, 39_904),
-        (Method::Balanced, 0, 37_507),
-        (Method::Best, 0, 35_574),
-        (Method::Thesis, 0, 51_931),
+        (Method::Dict, 0, 44_902),
+        (Method::Fast, 1, 39_472),
+        (Method::Balanced, 1, 37_071),
+        (Method::Best, 1, 34_731),
+        (Method::Thesis, 0, 51_939),
     ];
     assert_eq!(PHOTO.len(), 53_962);
     assert_eq!(known.map(|row| row.0), Method::ALL);
