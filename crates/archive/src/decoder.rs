@@ -157,7 +157,8 @@ impl Decoder {
     ///
     /// Any archive outlasts one flipped bit in each of its records, the loss of its last checksum,
     /// and bytes that are added. One of format 1 outlasts only the last two, and damage to its
-    /// preamble. More takes [`Recovery`](crate::Recovery) data.
+    /// preamble; damage to a bit of it that has no effect stays, under a new checksum. More takes
+    /// [`Recovery`](crate::Recovery) data.
     ///
     /// # Errors
     /// As [`Self::decompress`], where damage is beyond repair.

@@ -86,8 +86,10 @@ pub fn check(input: &[u8]) -> bool {
         }
         return false;
     };
-    // A stream that has lost all its recovery data gets the standard amount.
-    assert!(repaired == *sound || sound[5] == 1);
+    // A stream that has lost all its recovery data gets the standard amount. Format 1 cannot tell a
+    // bad checksum from a change to a bit that no decoder reads, which then stays.
+    let (is_stream, is_format_1) = (sound[5] == 1, sound[4] == 1);
+    assert!(repaired == *sound || is_stream || (is_format_1 && repaired.len() == sound.len()));
     assert!(decoder.decompress(&repaired).is_ok_and(|file| file == *original));
     assert!(by_stream.is_ok() && streamed == *original);
     assert!(by_range.is_ok() && ranged == *original, "{by_range:?}");
