@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use reed_solomon_simd::engine::DefaultEngine;
+use reed_solomon_simd::engine::{DefaultEngine, Engine};
 use reed_solomon_simd::rate::{HighRateDecoder, HighRateEncoder, RateDecoder, RateEncoder};
 
 use super::locate;
@@ -11,6 +11,26 @@ use super::locate;
 const WIDTH: usize = 128;
 
 const SOUND: &str = "the counts and sizes were checked";
+
+/// Where a piece of a data shard is multiplied by a factor of the shard's own. Without that, the same
+/// change to each shard of a sector, such as its inversion, would give the same sums wherever it lay.
+struct Room(DefaultEngine, [[u8; 64]; WIDTH / 64]);
+
+impl Room {
+    fn new() -> Self {
+        Self(DefaultEngine::new(), [[0; 64]; _])
+    }
+
+    /// `bytes`, after zeros up to `width`, times the element that has this logarithm.
+    fn scaled(&mut self, width: usize, bytes: &[u8], log: u16) -> &[u8] {
+        let runs = &mut self.1[..width / 64];
+        let (zeros, rest) = runs.as_flattened_mut().split_at_mut(width - bytes.len());
+        zeros.fill(0);
+        rest.copy_from_slice(bytes);
+        self.0.mul(runs, log);
+        runs.as_flattened()
+    }
+}
 
 /// The code of one group.
 #[derive(Debug, Clone, Copy)]
@@ -35,30 +55,26 @@ impl Code {
         start.saturating_sub(self.lead)..(start + self.width()).saturating_sub(self.lead)
     }
 
+    /// A data shard's bytes from `column` on, as the code takes them.
     fn piece<'a>(
         self,
-        group: &'a [u8],
-        place: Range<usize>,
-        room: &'a mut [u8; WIDTH],
+        group: &[u8],
+        (shard, column): (usize, usize),
+        room: &'a mut Room,
     ) -> &'a [u8] {
-        if place.len() == self.width() {
-            return &group[place];
-        }
-        room.fill(0);
-        room[self.width() - place.len()..self.width()].copy_from_slice(&group[place]);
-        &room[..self.width()]
+        room.scaled(self.width(), &group[self.place(shard, column)], shard as u16)
     }
 
     /// The parity shards, end to end.
     pub(super) fn encode(self, group: &[u8]) -> Vec<u8> {
-        let (mut parity, mut room) = (vec![0; self.parity * self.size], [0; WIDTH]);
+        let (mut parity, mut room) = (vec![0; self.parity * self.size], Room::new());
         let mut encoder =
             HighRateEncoder::new(self.data, self.parity, self.width(), DefaultEngine::new(), None)
                 .expect(SOUND);
         for column in (0..self.size).step_by(WIDTH) {
             for shard in 0..self.data {
                 encoder
-                    .add_original_shard(self.piece(group, self.place(shard, column), &mut room))
+                    .add_original_shard(self.piece(group, (shard, column), &mut room))
                     .expect(SOUND);
             }
             let coded = encoder.encode().expect(SOUND);
@@ -80,17 +96,14 @@ impl Code {
         let is_bad = locate::bad_shards(self, &difference)?;
         let (is_bad, is_bad_parity) = is_bad.split_at(self.data);
 
-        let (mut patches, mut room) = (Vec::new(), [0; WIDTH]);
+        let (mut patches, mut room) = (Vec::new(), Room::new());
         let mut decoder =
             HighRateDecoder::new(self.data, self.parity, self.width(), DefaultEngine::new(), None)
                 .ok()?;
         for column in (0..self.size).step_by(WIDTH) {
             for shard in (0..self.data).filter(|&shard| !is_bad[shard]) {
                 decoder
-                    .add_original_shard(
-                        shard,
-                        self.piece(group, self.place(shard, column), &mut room),
-                    )
+                    .add_original_shard(shard, self.piece(group, (shard, column), &mut room))
                     .ok()?;
             }
             for shard in (0..self.parity).filter(|&shard| !is_bad_parity[shard]) {
@@ -98,6 +111,7 @@ impl Code {
             }
             for (shard, piece) in decoder.decode().ok()?.restored_original_iter() {
                 let place = self.place(shard, column);
+                let piece = room.scaled(piece.len(), piece, u16::MAX - shard as u16);
                 let new = &piece[piece.len() - place.len()..];
                 patches.extend((group[place.clone()] != *new).then(|| (place, new.to_vec())));
             }
@@ -148,6 +162,18 @@ mod tests {
                     .for_each(|it| *it = !*it)));
                 assert!(survives(code, &shards, |shard| shard[size - 1] ^= 1), "{code:?}");
             }
+        }
+    }
+
+    #[test]
+    fn a_sector_is_found_though_all_its_bytes_change_alike() {
+        let code = Code { size: 64, lead: 0, data: 1000, parity: 64 + locate::SPARE };
+        for (sector, bits) in (0..15).zip([0xFF, 0x80, 0x55].into_iter().cycle()) {
+            let shards = Vec::from_iter(sector * 64..(sector + 1) * 64);
+            assert!(
+                survives(code, &shards, |it| it.iter_mut().for_each(|it| *it ^= bits)),
+                "{sector}"
+            );
         }
     }
 

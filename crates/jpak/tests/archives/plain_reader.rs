@@ -159,10 +159,12 @@ fn check_parity(archive: &[u8], group: usize, end: usize) {
     let (data, m) =
         ([&vec![0; group % size], &archive[group..area]].concat(), r.next_power_of_two());
     for low in [0, 31, size - 33] {
-        let mut sums = vec![0; r];
+        let (mut sums, mut factor) = (vec![0; r], 1);
         for (point, shard) in (0..).zip(slots.iter().copied()).chain((m..).zip(data.chunks(size))) {
             let symbol = element(usize::from(shard[low]) | usize::from(shard[low + 32]) << 8);
-            let mut term = (r..m).fold(symbol, |term, other| times(term, element(point ^ other)));
+            factor = if point > m { times(factor, 2) } else { 1 };
+            let mut term = (r..m)
+                .fold(times(symbol, factor), |term, other| times(term, element(point ^ other)));
             for sum in &mut sums {
                 (*sum, term) = (*sum ^ term, times(term, element(point)));
             }
