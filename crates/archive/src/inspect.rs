@@ -7,13 +7,14 @@ use std::io::{self, Read};
 use jpak_base::{DictionaryId, Error, Limits};
 use jpak_blockdict::thesis::{Masks, Statistics};
 use jpak_stripes::section::Stripe;
-use jpak_stripes::{Damage, Method, Original};
+use jpak_stripes::{Damage, Method, Model, Original};
 use twox_hash::XxHash3_64;
 
-use crate::format::{Holding, Part, envelope};
+use crate::format::{Holding, Part, envelope, sealed_length};
 use crate::reader::Hashing;
+use crate::recovery::GROUP_BYTES;
 use crate::walk::{Summary, Walk};
-use crate::{Coding, Failure, Reason, dictionary};
+use crate::{Coding, Failure, Reason, Recovery, dictionary};
 
 /// The kinds of file that this library reads.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -179,6 +180,40 @@ impl ArchiveInfo {
             }
         }
         Ok(())
+    }
+
+    /// Whether its format, and the model of its method, are those that this version writes.
+    pub fn is_current(&self) -> bool {
+        let newest = if let Coding::Modelled(method) = self.coding {
+            Some(Model::of(method).number())
+        } else {
+            None
+        };
+        (self.format, self.model) == (envelope::VERSION, newest)
+    }
+
+    /// The amount that gives about the recovery data that it has.
+    pub fn recovery(&self) -> Recovery {
+        let percent = 100.0 * self.recovery_bytes as f64
+            / (self.archive_bytes - self.recovery_bytes).max(1) as f64;
+        match self.recovery_bytes {
+            0 => Recovery::NONE,
+            _ if self.has_recovery(Recovery::STANDARD) => Recovery::STANDARD,
+            _ => Recovery::percent(percent.min(100.0)).unwrap_or_default(),
+        }
+    }
+
+    /// Whether it has about the recovery data that this amount would give it.
+    pub fn has_recovery(&self, recovery: Recovery) -> bool {
+        let bare = self.archive_bytes.saturating_sub(self.recovery_bytes);
+        let parts = Vec::from_iter(
+            (0..bare)
+                .step_by(GROUP_BYTES as usize)
+                .take(1 << 16)
+                .map(|at| (bare - at).min(GROUP_BYTES)),
+        );
+        let wanted = sealed_length(&parts, recovery) - sealed_length(&parts, Recovery::NONE);
+        wanted.abs_diff(self.recovery_bytes) <= wanted / 20 + 200
     }
 
     /// Whether `file` has the length and checksum of the archive's original.

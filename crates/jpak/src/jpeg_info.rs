@@ -35,6 +35,11 @@ pub struct JpegInfo {
 }
 
 impl JpegInfo {
+    /// A JPEG's Exif, if it has any.
+    pub fn exif(jpeg: &[u8]) -> Option<crate::Exif> {
+        crate::Exif::find(&jpak_jpeg_file::exact::metadata(jpeg))
+    }
+
     /// Reads a JPEG's headers. No scan is decoded.
     ///
     /// # Errors

@@ -123,6 +123,7 @@ pub use jpak_archive::{
 pub use jpak_base::{
     Code, DictionaryId, Error, Limit, Limits, ParseIdError, PictureLimit, PictureLimits,
 };
+pub use jpak_jpeg_file::Exif;
 #[cfg(feature = "raster")]
 #[doc(inline)]
 pub use jpak_raster as raster;

@@ -28,6 +28,7 @@
 mod end;
 mod error;
 pub mod exact;
+mod exif;
 mod frame;
 mod header;
 mod jpeg;
@@ -44,6 +45,7 @@ mod transformed;
 mod write;
 
 pub use error::{Error, Warning};
+pub use exif::Exif;
 pub use header::{Coding, ComponentHeader, FrameHeader, Header, Hierarchy, Process, Segment};
 pub use jpeg::{Frame, Jpeg};
 pub use limits::{Limit, Limits};

@@ -82,6 +82,7 @@ pub(super) struct Loaded {
     records: Records,
     /// Its stretch of the original.
     pub(super) range: Range<u64>,
+    pub(super) reads_ahead: bool,
     /// The structure and the literals of a picture.
     recipe: Option<[Vec<u8>; 2]>,
     /// Each place, by where it starts in the part.
@@ -117,6 +118,7 @@ impl Loaded {
             records,
             range,
             recipe,
+            reads_ahead: false,
             map: Vec::new(),
             plain: Vec::new(),
             shares: HashMap::new(),
@@ -181,6 +183,7 @@ impl Loaded {
         if missing.contains(&usize::MAX) {
             self.restore(decoder, source)?;
         } else if !missing.is_empty() {
+            missing.extend(self.ahead(decoder, &missing)?);
             self.decode(decoder, source, &missing)?;
         }
         for (range, place) in self.places(at..end) {
@@ -197,6 +200,29 @@ impl Loaded {
             room[..count].copy_from_slice(&bytes[skipped..][..count]);
         }
         Ok(())
+    }
+
+    /// The stripes to decode beside those that are `missing`.
+    fn ahead(&self, decoder: &Decoder, missing: &BTreeSet<usize>) -> Result<Vec<usize>, Failure> {
+        /// A stripe of fewer bytes may be a thumbnail, which a reader of metadata passes too.
+        const THUMBNAIL: usize = 32 << 10;
+        let next = missing.last().map_or(0, |last| last + 1);
+        let before = missing.first().and_then(|first| self.shares.get(&first.checked_sub(1)?));
+        let is_going_on = before.is_some_and(|it| {
+            self.shares.len() > 1 || it.iter().map(Vec::len).sum::<usize>() > THUMBNAIL
+        });
+        if !self.reads_ahead || !is_going_on {
+            return Ok(Vec::new());
+        }
+        let rest =
+            (next..self.records.part()?.stripes.len()).filter(|it| !self.shares.contains_key(it));
+        Ok(rest.take((8 * decoder.pipeline.threads.count()).min(32) - 1).collect())
+    }
+
+    pub(super) fn held_bytes(&self) -> usize {
+        let pieces = self.records.pieces.iter().flatten().map(|piece| &piece.1);
+        let all = self.shares.values().flatten().chain(self.recipe.iter().flatten()).chain(pieces);
+        all.chain([&self.plain, &self.records.head]).map(Vec::capacity).sum()
     }
 
     /// The places that `range` touches, each with its whole extent.
@@ -249,17 +275,29 @@ impl Loaded {
         Ok(())
     }
 
-    /// The size and the metadata of its picture, if it has one.
+    /// The size and the metadata of its picture, if it has one. It `decodes` the pictures in that, or not.
     pub(super) fn header(
         &mut self,
         decoder: &Decoder,
         source: &mut Source<impl Read + Seek>,
+        decodes: bool,
     ) -> Result<super::Header, Failure> {
+        let mut missing = BTreeSet::new();
         let part = self.records.part()?;
         if let Some(rebuild) = self.rebuild(&part, decoder)? {
-            let metadata =
-                rebuild.recipe().metadata(part.shares, |_, _| None).map_err(Damage::Recipe)?;
-            return Ok((rebuild.recipe().size(), metadata));
+            let share = |stripe, scan| {
+                missing.extend((decodes && !self.shares.contains_key(&stripe)).then_some(stripe));
+                self.shares.get(&stripe)?.get(scan).cloned()
+            };
+            let metadata = rebuild.recipe().metadata(part.shares, share).map_err(Damage::Recipe)?;
+            if missing.is_empty() {
+                return Ok((rebuild.recipe().size(), metadata));
+            }
+        }
+        if !missing.is_empty() {
+            self.decode(decoder, source, &missing)?;
+            // Without the shares' lengths, each pass finds only one more stripe. A thumbnail has few.
+            return self.header(decoder, source, self.shares.len() < 16);
         }
         self.read(decoder, source, 0, &mut [0][..usize::from(!self.range.is_empty())])?;
         let size = jpak_jpeg_file::inspect(&self.plain).ok().map(|it| (it.width(), it.height()));

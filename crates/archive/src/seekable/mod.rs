@@ -7,7 +7,7 @@ use std::fmt;
 use std::io::{self, Read, Seek, SeekFrom};
 
 use jpak_entropy::bytes::ByteReader;
-use jpak_jpeg_file::Segment;
+use jpak_jpeg_file::{Exif, Segment};
 use jpak_stripes::{Damage, Unknown};
 use twox_hash::XxHash3_64;
 
@@ -53,6 +53,7 @@ pub struct Seekable<R> {
     source: Source<R>,
     parts: Vec<Entry>,
     version: u8,
+    reads_ahead: bool,
     length: u64,
     position: u64,
     loaded: Option<(usize, Loaded)>,
@@ -68,6 +69,7 @@ impl<R: Read + Seek> Seekable<R> {
             source,
             parts: Vec::new(),
             version: 0,
+            reads_ahead: false,
             length: 0,
             position: 0,
             loaded: None,
@@ -87,19 +89,41 @@ impl<R: Read + Seek> Seekable<R> {
     /// # Errors
     /// As [`Decoder::decompress_stream`].
     pub fn picture_size(&mut self) -> Result<Option<(u32, u32)>, Failure> {
-        Ok(self.header()?.0.map(|(width, height)| (width.into(), height.into())))
+        Ok(self.header(false)?.0.map(|(width, height)| (width.into(), height.into())))
     }
 
-    /// The main picture's Exif, from its TIFF header on. It decodes no stripe, so a thumbnail in
-    /// it may have zeros for its scans; in an archive of format 1, so may all after that.
+    /// The main picture's Exif. It decodes no stripe, so a thumbnail in it may have zeros for its
+    /// scans; in an archive of format 1, so may all after that.
     ///
     /// # Errors
     /// As [`Decoder::decompress_stream`].
-    pub fn exif(&mut self) -> Result<Option<Vec<u8>>, Failure> {
-        let segments = self.header()?.1.into_iter().filter(|segment| segment.marker == 0xE1);
-        Ok(segments
-            .into_iter()
-            .find_map(|it| Some(it.payload.strip_prefix(b"Exif\0")?.get(1..)?.to_vec())))
+    pub fn exif(&mut self) -> Result<Option<Exif>, Failure> {
+        Ok(Exif::find(&self.header(false)?.1))
+    }
+
+    /// The same, with the thumbnail. It decodes no stripe of the main picture.
+    ///
+    /// # Errors
+    /// The same.
+    pub fn exif_with_thumbnail(&mut self) -> Result<Option<Exif>, Failure> {
+        Ok(Exif::find(&self.header(true)?.1))
+    }
+
+    /// Once reading has gone from one stripe into the next, it decodes several at a time, on all
+    /// the decoder's threads. That suits a caller who reads whole files in small pieces.
+    #[must_use]
+    pub fn reading_ahead(self) -> Self {
+        Self { reads_ahead: true, ..self }
+    }
+
+    /// About how many bytes it keeps of the picture that it has last read.
+    pub fn held_bytes(&self) -> usize {
+        self.loaded.as_ref().map_or(0, |loaded| loaded.1.held_bytes())
+    }
+
+    /// Frees those.
+    pub fn forget(&mut self) {
+        self.loaded = None;
     }
 
     /// What it has had to mend so far.
@@ -107,8 +131,10 @@ impl<R: Read + Seek> Seekable<R> {
         self.mended.as_ref()?.as_ref()
     }
 
-    fn header(&mut self) -> Result<Header, Failure> {
-        self.mending(|file| file.with_part(0, |part, decoder, source| part.header(decoder, source)))
+    fn header(&mut self, decodes: bool) -> Result<Header, Failure> {
+        self.mending(|file| {
+            file.with_part(0, |part, decoder, source| part.header(decoder, source, decodes))
+        })
     }
 
     fn mending<T>(
@@ -185,7 +211,7 @@ impl<R: Read + Seek> Seekable<R> {
     fn load(&mut self, number: usize) -> Result<Loaded, Failure> {
         let (Entry { offset, position }, most) =
             (self.parts[number], self.decoder.limits().archive_bytes());
-        let loaded = if self.version == VERSION {
+        let mut loaded = if self.version == VERSION {
             let head = self.source.record(position, most)?;
             Loaded::new(&self.decoder, &mut self.source, head, Some(position))?
         } else {
@@ -199,6 +225,7 @@ impl<R: Read + Seek> Seekable<R> {
             body.drain(..body.len().min(position as usize));
             Loaded::new(&self.decoder, &mut self.source, body, None)?
         };
+        loaded.reads_ahead = self.reads_ahead;
         let end = self.parts.get(number + 1).map_or(self.length, |next| next.offset);
         (loaded.range == (offset..end))
             .then_some(loaded)

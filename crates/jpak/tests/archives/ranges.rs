@@ -76,7 +76,7 @@ fn the_header_takes_no_stripe_and_a_range_only_its_own() {
             (photo.len() as u64, Some((1600, 1600)))
         );
         let exif = file.exif().unwrap().unwrap();
-        assert!(exif.starts_with(EXIF) && exif.ends_with(AFTER_THUMBNAIL));
+        assert!(exif.as_bytes().starts_with(EXIF) && exif.as_bytes().ends_with(AFTER_THUMBNAIL));
         assert!(count.get() < 5000, "{count:?}");
         range(&mut file, photo.len() / 2, 100).unwrap();
         assert!(count.get() < archive.len() / 5, "{count:?}");

@@ -2,18 +2,14 @@
 
 use jpak_jpeg_core::{ColorSpace, Layout, Orientation};
 
-use crate::tiff::Tiff;
-use crate::{ComponentHeader, Error, Header, Hierarchy, Process, Segment};
+use crate::{ComponentHeader, Error, Exif, Header, Hierarchy, Process, Segment};
 
 /// A kind of application segment: its marker, and how its payload starts.
 struct Kind(u8, &'static [u8]);
 
 const JFIF: Kind = Kind(0xE0, b"JFIF\0");
-const EXIF: Kind = Kind(0xE1, b"Exif\0");
 const ICC: Kind = Kind(0xE2, b"ICC_PROFILE\0");
 const ADOBE: Kind = Kind(0xEE, b"Adobe");
-
-const ORIENTATION_TAG: u16 = 0x0112;
 
 /// What is left of a segment for a piece of a profile, after its name, number and count.
 const ICC_PIECE: usize = 65533 - ICC.1.len() - 2;
@@ -69,11 +65,7 @@ impl Header {
 
     /// The EXIF orientation: upright if there is none, or none that makes sense.
     pub fn orientation(&self) -> Orientation {
-        let stated = EXIF.bodies(self).find_map(|body| {
-            let entry = Tiff::new(body.get(1..)?)?.entry(ORIENTATION_TAG)?;
-            Orientation::from_exif(entry.value.try_into().ok()?)
-        });
-        stated.unwrap_or_default()
+        Exif::find(&self.metadata).map(|exif| exif.orientation()).unwrap_or_default()
     }
 
     /// The ICC profile, if there is one and none of its pieces is missing.
