@@ -1,4 +1,5 @@
 use std::io::{BufWriter, Write};
+use std::num::NonZeroU32;
 
 use image::codecs::bmp::BmpEncoder;
 use image::codecs::png::PngEncoder;
@@ -25,12 +26,15 @@ pub struct ExportOptions {
     /// CMYK is always converted.
     #[cfg_attr(feature = "serde", serde(default))]
     pub srgb: bool,
+    /// Shrink the picture, if need be, so that neither side has more pixels than this.
+    #[cfg_attr(feature = "serde", serde(default, skip_serializing_if = "Option::is_none"))]
+    pub fit: Option<NonZeroU32>,
 }
 
 impl ExportOptions {
     /// An upright picture with its colour profile.
     pub fn new(format: Format) -> Self {
-        Self { format, as_stored: false, srgb: false }
+        Self { format, as_stored: false, srgb: false, fit: None }
     }
 }
 
@@ -48,6 +52,9 @@ pub fn export(
     if let ColorSpace::Unknown(count) = image.color() {
         losses.push(Loss::Components(count.into()));
         image = first_component(&image)?;
+    }
+    if let Some(side) = options.fit {
+        image = crate::shrink::to_fit(image, side.get() as usize)?;
     }
     let mut kept = None;
     if !options.as_stored {

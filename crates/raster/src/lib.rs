@@ -16,6 +16,7 @@
 mod export;
 mod import;
 mod profile;
+mod shrink;
 
 use std::fmt;
 
