@@ -2,12 +2,13 @@
 
 use std::collections::HashSet;
 use std::fs::FileType;
+use std::panic::RefUnwindSafe;
 use std::path::{Path, PathBuf};
 use std::slice;
 use std::sync::OnceLock;
 
 use crate::system::folder_of;
-use crate::tree::Tree;
+use crate::tree::{Scope, Tree};
 use crate::{Error, Source, aside};
 
 /// The files and folders to work on.
@@ -29,6 +30,13 @@ pub enum Found {
     Special(PathBuf, FileType),
     /// A folder that cannot be gone through, or a file that cannot be put back.
     Failed(PathBuf, Error),
+    /// A folder or a symlink, in a search [with those](Search::with_structure).
+    Structure {
+        /// Its whole path.
+        path: PathBuf,
+        /// Its path below the folder that was named.
+        below: PathBuf,
+    },
 }
 
 impl Inputs {
@@ -62,9 +70,9 @@ impl Inputs {
     /// Goes through them lazily, so that memory does not grow with the tree. Folders are gone
     /// through in the order of the names, and symlinks in them are not followed.
     pub fn search(&self) -> Search<'_> {
-        let (rest, tree, avoided, tidied, failures) =
-            (self.paths.iter(), None, None, None, Vec::new());
-        Search { inputs: self, rest, tree, avoided, tidied, removes: false, failures }
+        let (rest, tree, scope, tidied, failures) =
+            (self.paths.iter(), None, Scope::default(), None, Vec::new());
+        Search { inputs: self, rest, tree, scope, tidied, removes: false, failures }
     }
 }
 
@@ -74,7 +82,7 @@ pub struct Search<'a> {
     inputs: &'a Inputs,
     rest: slice::Iter<'a, PathBuf>,
     tree: Option<Tree<'a>>,
-    avoided: Option<&'a Path>,
+    scope: Scope<'a>,
     /// The folders of named files that have been tidied, if this search tidies.
     tidied: Option<HashSet<&'a Path>>,
     removes: bool,
@@ -84,7 +92,21 @@ pub struct Search<'a> {
 impl<'a> Search<'a> {
     /// Stays out of a folder, such as the one that the outputs go to.
     pub fn avoiding(self, folder: &'a Path) -> Self {
-        Self { avoided: Some(folder), ..self }
+        Self { scope: Scope { avoided: Some(folder), ..self.scope }, ..self }
+    }
+
+    /// Leaves out the files, and stays out of the folders, for which `is_excluded` holds. That is
+    /// given the whole path, and the path below the folder that was named, or a named file's name.
+    pub fn excluding(
+        self,
+        is_excluded: &'a (impl Fn(&Path, &Path) -> bool + Sync + RefUnwindSafe),
+    ) -> Self {
+        Self { scope: Scope { excluded: Some(is_excluded), ..self.scope }, ..self }
+    }
+
+    /// Also gives the folders and symlinks in a folder, as [`Found::Structure`].
+    pub fn with_structure(self) -> Self {
+        Self { scope: Scope { has_structure: true, ..self.scope }, ..self }
     }
 
     /// Tidies up after killed runs on the way: removes their temporary files, and puts back the
@@ -119,12 +141,17 @@ impl Iterator for Search<'_> {
             }
             let path = self.rest.next()?;
             if path == "-" || !path.is_dir() {
+                if path != "-"
+                    && self.scope.excludes(path, path.file_name().unwrap_or_default().as_ref())
+                {
+                    continue;
+                }
                 self.tidy_beside(path);
                 return Some(Found::Source(Source::named(path)));
             } else if !self.inputs.is_recursive {
                 return Some(Found::Failed(path.clone(), Error::IsFolder));
             }
-            self.tree = Some(Tree::new(path, self.avoided, self.tidied.is_some()));
+            self.tree = Some(Tree::new(path, self.scope, self.tidied.is_some()));
         }
     }
 }

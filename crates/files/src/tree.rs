@@ -4,8 +4,9 @@
 //! writes beside its inputs. The names share one buffer: a folder may hold a million of them.
 
 use std::ffi::{OsStr, OsString};
+use std::panic::RefUnwindSafe;
 use std::path::{Path, PathBuf};
-use std::{fs, io};
+use std::{fmt, fs, io};
 
 use crate::{Action, Found, Source, aside, pending};
 
@@ -13,11 +14,38 @@ const FILE: char = 'f';
 const FOLDER: char = 'd';
 const SPECIAL: char = 's';
 
+/// Takes a path, and the same below the folder that was named.
+pub(crate) type Filter<'a> = dyn Fn(&Path, &Path) -> bool + Sync + RefUnwindSafe + 'a;
+
+/// What a search leaves out, and what more it gives.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Scope<'a> {
+    /// A folder to stay out of.
+    pub(crate) avoided: Option<&'a Path>,
+    pub(crate) excluded: Option<&'a Filter<'a>>,
+    pub(crate) has_structure: bool,
+}
+
+impl Scope<'_> {
+    pub(crate) fn excludes(&self, path: &Path, below: &Path) -> bool {
+        self.excluded.is_some_and(|is_excluded| is_excluded(path, below))
+    }
+
+    fn avoids(&self, folder: &Path) -> bool {
+        self.avoided.is_some_and(|other| same_file::is_same_file(other, folder).unwrap_or(false))
+    }
+}
+
+impl fmt::Debug for Scope<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Scope").field("avoided", &self.avoided).finish_non_exhaustive()
+    }
+}
+
 #[derive(Debug)]
 pub(crate) struct Tree<'a> {
     root: &'a Path,
-    /// A folder to stay out of.
-    avoided: Option<&'a Path>,
+    scope: Scope<'a>,
     /// Whether to tidy up after killed runs.
     tidies: bool,
     /// The root's listing, then those of the folders that the search is in.
@@ -38,8 +66,8 @@ struct Listing {
 }
 
 impl<'a> Tree<'a> {
-    pub(crate) fn new(root: &'a Path, avoided: Option<&'a Path>, tidies: bool) -> Self {
-        Self { root, avoided, tidies, open: Vec::new(), first: Vec::new(), has_started: false }
+    pub(crate) fn new(root: &'a Path, scope: Scope<'a>, tidies: bool) -> Self {
+        Self { root, scope, tidies, open: Vec::new(), first: Vec::new(), has_started: false }
     }
 
     /// What could be listed before a failure still follows.
@@ -82,10 +110,6 @@ impl<'a> Tree<'a> {
             Err(error) => self.first.push(Found::Failed(hiding.to_owned(), error)),
         }
     }
-
-    fn avoids(&self, folder: &Path) -> bool {
-        self.avoided.is_some_and(|other| same_file::is_same_file(other, folder).unwrap_or(false))
-    }
 }
 
 impl Iterator for Tree<'_> {
@@ -102,9 +126,17 @@ impl Iterator for Tree<'_> {
             };
             let path = self.root.join(&below);
             match kind {
+                _ if self.scope.excludes(&path, &below) => {}
                 FILE => return Some(Found::Source(Source::InFolder { path, below })),
-                FOLDER if self.avoids(&path) => {}
+                FOLDER if self.scope.avoids(&path) => {}
+                FOLDER if self.scope.has_structure => {
+                    self.enter(path.clone(), below.clone());
+                    return Some(Found::Structure { path, below });
+                }
                 FOLDER => self.enter(path, below),
+                _ if self.scope.has_structure && path.is_symlink() => {
+                    return Some(Found::Structure { path, below });
+                }
                 _ => match path.symlink_metadata() {
                     Ok(metadata) => return Some(Found::Special(path, metadata.file_type())),
                     Err(_) => continue,
