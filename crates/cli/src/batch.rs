@@ -7,11 +7,13 @@ use std::process::ExitCode;
 use std::sync::{Mutex, OnceLock, PoisonError};
 
 use anyhow::{Context, Result};
+use globset::GlobMatcher;
 use jpak_files::{Budget, Found, Inputs, Share, Source};
 
 use crate::explain::refusal;
 use crate::input::WrongKind;
 use crate::kind::Kind;
+use crate::mirror::Mirror;
 use crate::report::{Messages, Outcome, Report, Verb};
 use crate::{usage, values};
 
@@ -25,6 +27,9 @@ pub(crate) struct Batch {
     /// Go through folders. Files of other kinds are skipped, and symlinks are not followed
     #[arg(short, long)]
     recursive: bool,
+    /// Leave out each file or folder whose name or path matches, such as '*.tmp' or '2024/raw'
+    #[arg(long, value_name = "GLOB", value_parser = values::glob)]
+    exclude: Vec<GlobMatcher>,
     /// How many threads to use [default: one for each core]
     #[arg(short = 'T', long, value_name = "N", value_parser = clap::value_parser!(u16).range(..=1024))]
     threads: Option<u16>,
@@ -45,11 +50,19 @@ pub(crate) struct Footprint<'a> {
     /// With either of these, it tidies up after killed runs too.
     pub(crate) writes_beside: bool,
     pub(crate) removes: bool,
+    /// What copies all that the command does not work on.
+    pub(crate) mirror: Option<&'a Mirror<'a>>,
 }
 
 impl Batch {
     pub(crate) fn inputs(&self) -> &Inputs {
         self.inputs.get_or_init(|| Inputs::new(self.paths.clone(), self.recursive))
+    }
+
+    /// Goes through folders whether or not `-r` was given.
+    pub(crate) fn always_recursive(&self) -> &Self {
+        self.inputs.get_or_init(|| Inputs::new(self.paths.clone(), true));
+        self
     }
 
     /// The threads that `-T` asks for.
@@ -65,14 +78,35 @@ impl Batch {
         footprint: Footprint,
         work: impl Fn(&Source, &mut Share) -> Result<Outcome> + Sync,
     ) -> Result<ExitCode> {
+        self.report(verb, footprint, work).map(Report::finish)
+    }
+
+    /// As [`Self::run`], but for the summary.
+    pub(crate) fn report<'a>(
+        &'a self,
+        verb: Verb,
+        footprint: Footprint<'a>,
+        work: impl Fn(&Source, &mut Share) -> Result<Outcome> + Sync,
+    ) -> Result<Report<'a>> {
         self.check()?;
         let pool = self.pool()?;
         let threads = pool.current_num_threads() as u64;
         let budget = Budget::new(self.memory_budget.unwrap_or((threads << 26).max(1 << 30)));
 
-        let search = || match footprint.out_dir {
-            Some(folder) => self.inputs().search().avoiding(folder),
-            None => self.inputs().search(),
+        let globs = AssertUnwindSafe(&self.exclude);
+        let is_excluded = move |path: &Path, below: &Path| {
+            let (globs, name) = (&globs, below.file_name().unwrap_or_default().as_ref());
+            globs.iter().any(|glob| [name, below, path].iter().any(|it| glob.is_match(it)))
+        };
+        let search = || {
+            let search = self.inputs().search().excluding(&is_excluded);
+            match footprint.out_dir {
+                Some(folder) if footprint.mirror.is_some() => {
+                    search.avoiding(folder).with_structure()
+                }
+                Some(folder) => search.avoiding(folder),
+                None => search,
+            }
         };
         let report = Report::new(&self.messages, verb, footprint.out_dir, || search().count());
         let search = match footprint {
@@ -94,7 +128,16 @@ impl Batch {
                     Found::Source(source) => {
                         let _span = tracing::info_span!("file", path = ?source.path()).entered();
                         let outcome = attempt(|| work(&source, &mut budget.admit(source.size())));
+                        let outcome = match (outcome, footprint.mirror) {
+                            (Ok(Outcome::Skipped(..)), Some(mirror)) => mirror.file(&source),
+                            (outcome, _) => outcome,
+                        };
                         report.add(source.path(), outcome);
+                    }
+                    Found::Structure { path, below } => {
+                        footprint
+                            .mirror
+                            .inspect(|it| report.add(&path, it.structure(&path, &below)));
                     }
                     Found::Special(path, file_type) => {
                         report.add(&path, Ok(Outcome::Skipped(Kind::special(file_type), 0)));
@@ -104,7 +147,7 @@ impl Batch {
                 }
             }
         });
-        Ok(report.finish())
+        Ok(report)
     }
 
     fn check(&self) -> Result<()> {

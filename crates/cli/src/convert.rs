@@ -11,6 +11,7 @@ use jpak_files::{Destination, Input, Outputs, Removal, Share, Source, Writing};
 use crate::batch::{Batch, Footprint};
 use crate::explain::refusal;
 use crate::input::{HELD, kind_of};
+use crate::mirror::Mirror;
 use crate::output::{OutputFlags, Tally};
 use crate::report::{Done, Outcome, Verb};
 
@@ -26,9 +27,6 @@ pub(crate) type Rescue<'a> = Box<dyn FnOnce(&mut (dyn Write + Send)) -> Result<a
 pub(crate) trait Conversion: Sync {
     const FROM: FileKind;
     const VERB: Verb;
-
-    /// Reads the input, or its start if it is to be streamed.
-    fn read(&self, source: &Source) -> Result<Input>;
 
     /// The output's path, given the input's.
     fn rename(&self, path: &Path) -> Result<PathBuf, jpak_files::Error>;
@@ -47,6 +45,11 @@ pub(crate) trait Conversion: Sync {
 
     /// Checks the same by restoring.
     fn verify(&self, input: &Input, output: &Input) -> Result<()>;
+
+    /// Whether `output` is the intact result of another input.
+    fn is_outdated(&self, _input: &Input, _output: &Input) -> bool {
+        false
+    }
 }
 
 /// The flags of a command that converts files.
@@ -61,35 +64,62 @@ pub(crate) struct Files {
     /// Remove each source once its output is verified and safely on the disk
     #[arg(long, conflicts_with_all = ["keep", "stdout"])]
     pub(crate) rm: bool,
+    /// Copy all other files, symlinks and folders too, so that --out-dir is a whole mirror
+    #[arg(long, requires = "out_dir")]
+    copy_others: bool,
     #[command(flatten)]
     pub(crate) batch: Batch,
 }
 
 impl Files {
-    /// The summary says `on_archives` if archives were left as they are.
+    /// `read` reads an input, or its start if it is to be streamed. With `updates`, outdated outputs
+    /// are replaced. The summary says `on_archives` if archives were left as they are.
     pub(crate) fn run<C: Conversion>(
         &self,
         conversion: &C,
+        read: impl Fn(&Source) -> Result<Input> + Sync,
+        updates: bool,
         on_archives: Option<&'static str>,
     ) -> Result<ExitCode> {
-        let (outputs, out_dir) =
-            (self.outputs.outputs(&self.batch)?, self.outputs.out_dir.as_deref());
-        let footprint = Footprint { out_dir, writes_beside: out_dir.is_none(), removes: self.rm };
-        let work =
-            |source: &_, share: &mut Share| self.convert(conversion, &outputs, source, share);
-        self.batch.run(Verb { on_archives, ..C::VERB }, footprint, work)
+        let (flags, batch) = (&self.outputs, &self.batch);
+        let (outputs, out_dir) = (flags.outputs(batch, updates)?, flags.out_dir.as_deref());
+        let mirror = out_dir.filter(|_| self.copy_others).map(|folder| Mirror {
+            folder,
+            outputs: &outputs,
+            replaces: updates || flags.force,
+        });
+        let footprint = Footprint {
+            out_dir,
+            writes_beside: out_dir.is_none(),
+            removes: self.rm,
+            mirror: mirror.as_ref(),
+        };
+        let job = Job { flags, outputs: &outputs, batch, removes: self.rm, updates };
+        batch.run(Verb { on_archives, ..C::VERB }, footprint, |source, share| {
+            job.convert(conversion, source, read(source)?, share)
+        })
     }
+}
 
-    fn convert<C: Conversion>(
+/// How a run treats its sources and outputs.
+pub(crate) struct Job<'a> {
+    pub(crate) flags: &'a OutputFlags,
+    pub(crate) outputs: &'a Outputs,
+    pub(crate) batch: &'a Batch,
+    pub(crate) removes: bool,
+    pub(crate) updates: bool,
+}
+
+impl Job<'_> {
+    pub(crate) fn convert<C: Conversion>(
         &self,
         conversion: &C,
-        outputs: &Outputs,
         source: &Source,
+        input: Input,
         share: &mut Share,
     ) -> Result<Outcome> {
-        let input = conversion.read(source)?;
-        let destination = outputs.destination(source, |path| conversion.rename(path))?;
-        let removes = self.rm && input.metadata().is_some();
+        let destination = self.outputs.destination(source, |path| conversion.rename(path))?;
+        let removes = self.removes && input.metadata().is_some();
         let removal = removes.then(|| Removal::new(&input, &destination)).transpose()?;
         // An output that is there is held while it is verified.
         let held = if removes { Source::named(destination.path()).size().min(HELD) } else { 0 };
@@ -99,7 +129,7 @@ impl Files {
         let (path, name) = (destination.path(), destination.path().display());
         if let Some(rescue) = conversion.rescue(&input) {
             // What is there may be the whole original.
-            if destination.exists() && self.outputs.output.is_none() {
+            if destination.exists() && self.flags.output.is_none() {
                 return Err(clash(path, "a salvaged file replaces one only through -o and -f"));
             }
             return Err(destination.write(Writing::default().like(&input).with_tags(), rescue)?);
@@ -109,15 +139,23 @@ impl Files {
             Some(Some(kind)) if kind == C::FROM && !self.batch.inputs().is_single() => Err(
                 refusal("exists", format!("{name} is itself a {kind}, so it is not overwritten")),
             ),
+            Some(_) if self.updates && !self.flags.force => {
+                match resume(conversion, &input, &destination, None) {
+                    Err(_) if conversion.is_outdated(&input, &destination.read(HELD)?) => {
+                        self.write(conversion, convert, &input, &destination, None)
+                    }
+                    outcome => outcome,
+                }
+            }
             // Even with -f: what a run with --rm left may be the only copy of another photo.
-            Some(_) if removes || source.is_in_folder() && !self.outputs.force => {
+            Some(_) if removes || source.is_in_folder() && !self.flags.force => {
                 resume(conversion, &input, &destination, removal)
             }
             Some(Some(FileKind::Dictionary)) => {
                 Err(refusal("exists", format!("{name} is a dictionary, and archives may need it")))
             }
             // Advising -f would be wrong if it is another photo's.
-            Some(Some(kind)) if kind != C::FROM && !self.outputs.force => {
+            Some(Some(kind)) if kind != C::FROM && !self.flags.force => {
                 resume(conversion, &input, &destination, None)?;
                 Err(jpak_files::Error::Exists(path.into()).into())
             }
@@ -137,11 +175,13 @@ impl Files {
         let fill = |output: &mut (dyn Write + Send)| -> Result<Done> {
             let mut output = Tally::new(output);
             let mut done = convert(&mut output)?;
-            done.warnings.extend(output.misnamed(self.outputs.output.as_deref()));
+            done.warnings.extend(output.misnamed(self.flags.output.as_deref()));
             Ok(Done { output: Some(path.to_owned()), ..done })
         };
         let Some(mut removal) = removal else {
             let writing = Writing::default().like(input).with_tags();
+            let writing =
+                if self.updates && destination.exists() { writing.durable() } else { writing };
             return destination.write(writing, fill).map(Outcome::Done);
         };
         let mut done = removal.write(fill)?;
@@ -185,7 +225,11 @@ fn resume(
 }
 
 /// Whether `archive` restores to `original`, if need be after mending.
-pub(crate) fn restores(decoder: &Decoder, archive: &Input, original: &Input) -> Result<()> {
+pub(crate) fn restores(
+    decoder: &Decoder,
+    archive: &Input,
+    original: impl Read + Send,
+) -> Result<()> {
     struct Comparison<R>(R);
 
     impl<R: Read> Write for Comparison<R> {
@@ -202,7 +246,7 @@ pub(crate) fn restores(decoder: &Decoder, archive: &Input, original: &Input) -> 
         }
     }
 
-    let mut unmatched = Comparison(original.reader());
+    let mut unmatched = Comparison(original);
     decoder.decompress_stream(archive.reader(), &mut unmatched).map_err(
         |failure| match failure {
             Failure::Io(error) => error.into(),

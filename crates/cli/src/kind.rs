@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 use std::fs::FileType;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use jpak::FileKind;
 
@@ -114,6 +114,17 @@ impl Kind {
 /// Whether the name ends in `.jpak`, in any letter case.
 pub(crate) fn has_extension(path: &Path) -> bool {
     promise_of(path) == Some(ARCHIVE)
+}
+
+/// Whether the name is that of a JPEG.
+#[cfg(feature = "import")]
+pub(crate) fn has_jpeg_extension(path: &Path) -> bool {
+    promise_of(path) == Some(JPEG)
+}
+
+/// The path without its `.jpak`, if it has one.
+pub(crate) fn original_path(path: &Path) -> PathBuf {
+    if has_extension(path) { path.with_extension("") } else { path.to_owned() }
 }
 
 /// A warning, if a file that starts like this is not what its name promises.

@@ -8,6 +8,7 @@ mod input;
 mod interrupt;
 mod kind;
 mod log;
+mod mirror;
 mod one_way;
 mod output;
 mod report;
@@ -22,7 +23,8 @@ use clap::{CommandFactory, FromArgMatches, Parser};
 
 use crate::commands::share::{audit, join, keygen, split};
 use crate::commands::{
-    compress, decode, decompress, encode, info, manual, optimize, repair, test, train,
+    compress, decode, decompress, encode, estimate, info, manual, optimize, recompress, repair,
+    test, thumbnail, train,
 };
 
 /// Shrinks JPEGs, and gives back the exact bytes.
@@ -37,9 +39,24 @@ enum Command {
     Test(test::Args),
     /// Mend damaged archives in their places, exactly or not at all
     Repair(repair::Args),
+    /// Tell what each method would save on a tree, and how long it would take
+    Estimate(estimate::Args),
+    /// Move archives to another method, model or recovery level; import Lepton and JPEG XL files
+    Recompress(recompress::Args),
+    /// Show a tree with its archives as JPEGs, as a read-only drive
+    #[cfg(all(feature = "mount", target_os = "linux"))]
+    Mount(commands::mount::Args),
+    /// Show a tree with its archives as JPEGs, by read-only WebDAV and HTTP
+    #[cfg(feature = "serve")]
+    Serve(commands::serve::Args),
+    /// Make a small upright PNG of a JPEG or an archive
+    Thumbnail(thumbnail::Args),
+    /// Teach this user's file managers, and `file`, to know archives
+    #[cfg(unix)]
+    Desktop(commands::desktop::Args),
     /// Make a dictionary of what a collection's files share, for -D
     Train(train::Args),
-    /// Describe a JPEG, an archive or a dictionary
+    /// Describe JPEGs, archives and dictionaries
     Info(info::Args),
     /// Make a JPEG from a PNG, BMP or PNM file
     Encode(encode::Args),
@@ -64,6 +81,7 @@ enum Command {
 const EXAMPLES: &str = "Examples:
   jpak compress photo.jpg
   jpak decompress photo.jpg.jpak -o copy.jpg
+  jpak estimate ~/Pictures
   jpak compress -r --rm ~/Pictures
   jpak split photo.jpg -o public.jpg --secret photo.age -R friends.txt";
 
@@ -121,6 +139,15 @@ fn run(command: Command) -> anyhow::Result<ExitCode> {
         Command::Decompress(args) => decompress::run(&args),
         Command::Test(args) => test::run(&args),
         Command::Repair(args) => repair::run(&args),
+        Command::Estimate(args) => estimate::run(&args),
+        Command::Recompress(args) => recompress::run(&args),
+        #[cfg(all(feature = "mount", target_os = "linux"))]
+        Command::Mount(args) => commands::mount::run(&args),
+        #[cfg(feature = "serve")]
+        Command::Serve(args) => commands::serve::run(&args),
+        Command::Thumbnail(args) => thumbnail::run(&args),
+        #[cfg(unix)]
+        Command::Desktop(args) => commands::desktop::run(&args),
         Command::Train(args) => train::run(&args),
         Command::Info(args) => info::run(&args),
         Command::Encode(args) => encode::run(&args),

@@ -49,11 +49,11 @@ pub(crate) struct Pictures {
 impl Pictures {
     pub(crate) fn run<C: Change>(&self, change: &C) -> Result<ExitCode> {
         let (outputs, out_dir) =
-            (self.outputs.outputs(&self.batch)?, self.outputs.out_dir.as_deref());
+            (self.outputs.outputs(&self.batch, false)?, self.outputs.out_dir.as_deref());
         let work = |source: &_, share: &mut Share| self.change(change, &outputs, source, share);
         self.batch.run(
             C::VERB,
-            Footprint { out_dir, writes_beside: out_dir.is_none(), removes: false },
+            Footprint { out_dir, writes_beside: out_dir.is_none(), ..Footprint::default() },
             work,
         )
     }

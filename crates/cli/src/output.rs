@@ -9,7 +9,7 @@ use jpak_files::{Outputs, Place};
 use crate::batch::Batch;
 use crate::{interrupt, kind, usage};
 
-#[derive(clap::Args)]
+#[derive(clap::Args, Default)]
 #[group(skip)]
 pub(crate) struct OutputFlags {
     /// Write the one input's result to FILE [default: beside the input]
@@ -27,8 +27,8 @@ pub(crate) struct OutputFlags {
 }
 
 impl OutputFlags {
-    /// Checks the flags against the others.
-    pub(crate) fn outputs(&self, batch: &Batch) -> Result<Outputs> {
+    /// Checks the flags against the others. A run that `updates` may overwrite, as with `-f`.
+    pub(crate) fn outputs(&self, batch: &Batch, updates: bool) -> Result<Outputs> {
         let inputs = batch.inputs();
         let named = self.output.as_deref().or(self.stdout.then_some(Path::new("-")));
         let writes_stdout = named.map_or(inputs.reads_stdin(), |path| path == "-");
@@ -44,7 +44,7 @@ impl OutputFlags {
             let in_folder = self.out_dir.clone().map_or(Place::Beside, Place::Folder);
             return Ok(outputs(
                 named.map_or(in_folder, |path| Place::Path(path.into())),
-                self.force,
+                self.force || updates,
             ));
         };
         Err(usage(problem))

@@ -49,6 +49,12 @@ pub(crate) fn choice<T: Clone + Send + Sync + 'static>(
     })
 }
 
+/// A pattern for paths, in which `*` matches slashes too.
+pub(crate) fn glob(text: &str) -> Result<globset::GlobMatcher, globset::Error> {
+    let text = text.strip_prefix("./").unwrap_or(text).trim_end_matches('/');
+    globset::Glob::new(text).map(|glob| glob.compile_matcher())
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -1,6 +1,6 @@
 //! `jpak compress`
 
-use std::io::Write;
+use std::io::{Read, Write};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
@@ -8,7 +8,7 @@ use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
 use anyhow::Result;
 use clap::builder::{PossibleValue, TypedValueParser};
 use indicatif::DecimalBytes;
-use jpak::{ArchiveInfo, Coding, Encoder, FileKind, Limits, Method, Options, Recovery};
+use jpak::{ArchiveInfo, Coding, Encoder, FileKind, Limits, Method, Options, Recovery, Written};
 use jpak_files::{Input, Source};
 
 use super::LimitFlags;
@@ -30,6 +30,9 @@ pub(crate) struct Args {
     /// Add this much recovery data, from 0 to 100 [default: with --rm, 0.4 to 1; otherwise 0]
     #[arg(long, value_name = "PERCENT", value_parser = values::recovery)]
     recovery: Option<Recovery>,
+    /// Replace an archive whose photo has changed, and likewise a copy of another file
+    #[arg(long, conflicts_with_all = ["rm", "force"])]
+    update: bool,
     #[command(flatten)]
     dictionary: DictionaryFile,
     #[command(flatten)]
@@ -41,7 +44,7 @@ pub(crate) struct Args {
 }
 
 /// The thesis codec goes by `-m dict --preset thesis`, so it is not offered here.
-fn methods() -> impl TypedValueParser<Value = Method> {
+pub(super) fn methods() -> impl TypedValueParser<Value = Method> {
     values::choice(Method::ALL.iter().filter_map(|&method| {
         let help = match method {
             Method::Dict => {
@@ -76,8 +79,13 @@ pub(crate) fn run(args: &Args) -> Result<ExitCode> {
     options.limits = args.limits.limits();
     options.dictionary = args.dictionary.load()?;
     let dictionary = options.dictionary.as_ref().map(|it| it.id());
-    let compress = Compress { encoder: Encoder::new(options), gain: Gain::default() };
-    let status = args.files.run(&compress, args.method.map(|_| ON_ARCHIVES))?;
+    let compress = Compress::new(options);
+    let status = args.files.run(
+        &compress,
+        |source| compress.read(source),
+        args.update,
+        args.method.map(|_| ON_ARCHIVES),
+    )?;
 
     let Gain { tried, helped, bytes } = compress.gain;
     if let Some(id) = dictionary.filter(|_| tried.into_inner() > 0) {
@@ -94,7 +102,7 @@ pub(crate) fn run(args: &Args) -> Result<ExitCode> {
 }
 
 const ON_ARCHIVES: &str =
-    "archives keep their method and recovery data; to change those, decompress and compress again";
+    "archives keep their method and recovery data; `jpak recompress` changes those";
 
 /// An archive that is in the way must be told from another photo's, whatever the limits on this run.
 fn widest(limits: &Limits) -> Limits {
@@ -103,8 +111,8 @@ fn widest(limits: &Limits) -> Limits {
     widest
 }
 
-struct Compress {
-    encoder: Encoder,
+pub(super) struct Compress {
+    pub(super) encoder: Encoder,
     gain: Gain,
 }
 
@@ -117,11 +125,27 @@ struct Gain {
 }
 
 impl Compress {
+    pub(super) fn new(options: Options) -> Self {
+        Self { encoder: Encoder::new(options), gain: Gain::default() }
+    }
+
+    fn read(&self, source: &Source) -> Result<Input> {
+        let (opened, limits) =
+            (input::open(source, &[FileKind::Jpeg])?, &self.encoder.options().limits);
+        if opened.size() > limits.stream_bytes {
+            return Err(jpak_files::Error::TooLarge(limits.stream_bytes).into());
+        }
+        Ok(opened.read_or_stream(HELD)?)
+    }
+
     fn convert(&self, jpeg: &Input, output: &mut (dyn Write + Send)) -> Result<Done> {
-        let written = match jpeg.whole() {
+        Ok(self.account(match jpeg.whole() {
             Some(bytes) => self.encoder.compress_to(bytes, output),
             None => self.encoder.compress_stream(jpeg.reader(), output),
-        }?;
+        }?))
+    }
+
+    pub(super) fn account(&self, written: Written) -> Done {
         let (options, saving) = (self.encoder.options(), written.dictionary_saving);
         let dictionary = options.dictionary.as_ref().filter(|_| saving > 0).map(|it| it.id());
         self.gain.tried.fetch_add(1, Relaxed);
@@ -133,33 +157,11 @@ impl Compress {
         if !options.store_if_smaller && done.output_bytes > done.input_bytes {
             done.warnings.push("these dictionary settings make the file larger".into());
         }
-        Ok(done)
-    }
-}
-
-impl Conversion for Compress {
-    const FROM: FileKind = FileKind::Jpeg;
-    const VERB: Verb = Verb { shows_saving: true, ..Verb::new("compressed", "JPEG") };
-
-    fn read(&self, source: &Source) -> Result<Input> {
-        let (opened, limits) =
-            (input::open(source, &[FileKind::Jpeg])?, &self.encoder.options().limits);
-        if opened.size() > limits.stream_bytes {
-            return Err(jpak_files::Error::TooLarge(limits.stream_bytes).into());
-        }
-        Ok(opened.read_or_stream(HELD)?)
+        done
     }
 
-    fn rename(&self, path: &Path) -> Result<PathBuf, jpak_files::Error> {
-        Ok(path.with_added_extension(EXTENSION))
-    }
-
-    fn plan<'a>(&'a self, jpeg: &'a Input) -> (u64, impl Convert) {
-        let memory = jpeg.whole().map_or(0, |bytes| self.encoder.memory(bytes));
-        (memory, |output: &mut (dyn Write + Send)| self.convert(jpeg, output))
-    }
-
-    fn compare(&self, jpeg: &Input, archive: &Input) -> Result<Option<String>> {
+    /// As [`Conversion::compare`].
+    pub(super) fn compare_with(&self, jpeg: impl Read, archive: &Input) -> Result<Option<String>> {
         let (options, path, start) = (self.encoder.options(), archive.path(), archive.bytes());
         let info = ArchiveInfo::read_stream(archive.reader(), &widest(&options.limits)).map_err(
             |error| match FileKind::of(start) {
@@ -170,7 +172,7 @@ impl Conversion for Compress {
                 ),
             },
         )?;
-        if !info.is_archive_of_stream(jpeg.reader())? {
+        if !info.is_archive_of_stream(jpeg)? {
             let size = DecimalBytes(info.original_bytes);
             return Err(clash(path, &format!("is the intact archive of another file, of {size}")));
         }
@@ -184,8 +186,34 @@ impl Conversion for Compress {
             _ => lacks_recovery.then(|| "without recovery data".into()),
         })
     }
+}
+
+impl Conversion for Compress {
+    const FROM: FileKind = FileKind::Jpeg;
+    const VERB: Verb = Verb { shows_saving: true, ..Verb::new("compressed", "JPEG") };
+
+    fn rename(&self, path: &Path) -> Result<PathBuf, jpak_files::Error> {
+        Ok(path.with_added_extension(EXTENSION))
+    }
+
+    fn plan<'a>(&'a self, jpeg: &'a Input) -> (u64, impl Convert) {
+        let memory = jpeg.whole().map_or(0, |bytes| self.encoder.memory(bytes));
+        (memory, |output: &mut (dyn Write + Send)| self.convert(jpeg, output))
+    }
+
+    fn compare(&self, jpeg: &Input, archive: &Input) -> Result<Option<String>> {
+        self.compare_with(jpeg.reader(), archive)
+    }
 
     fn verify(&self, jpeg: &Input, archive: &Input) -> Result<()> {
-        restores(&self.encoder.decoder(), archive, jpeg)
+        restores(&self.encoder.decoder(), archive, jpeg.reader())
+    }
+
+    fn is_outdated(&self, jpeg: &Input, archive: &Input) -> bool {
+        let info =
+            ArchiveInfo::read_stream(archive.reader(), &widest(&self.encoder.options().limits));
+        info.is_ok_and(|info| {
+            info.is_archive_of_stream(jpeg.reader()).is_ok_and(|is_same| !is_same)
+        })
     }
 }

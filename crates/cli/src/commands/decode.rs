@@ -13,7 +13,7 @@ use jpak_files::{Input, Share, Source};
 
 use super::LimitFlags;
 use super::dictionary::DictionaryFile;
-use crate::kind::has_extension;
+use crate::kind::original_path;
 use crate::one_way::{Change, Pictures};
 use crate::report::Verb;
 use crate::{input, usage, values};
@@ -69,8 +69,7 @@ impl Change for Decode {
     }
 
     fn rename(&self, path: &Path) -> PathBuf {
-        let jpeg = if has_extension(path) { path.with_extension("") } else { path.to_owned() };
-        jpeg.with_extension(self.options.format.extension())
+        original_path(path).with_extension(self.options.format.extension())
     }
 
     fn unpack<'a>(&self, input: &'a [u8], share: &mut Share) -> Result<Cow<'a, [u8]>> {

@@ -29,14 +29,9 @@ pub(crate) struct Args {
 }
 
 pub(crate) fn run(args: &Args) -> Result<ExitCode> {
-    args.files.run(
-        &Decompress {
-            decoder: args.dictionary.decoder(&args.limits)?,
-            salvages: args.salvage,
-            removes: args.files.rm,
-        },
-        None,
-    )
+    let decoder = args.dictionary.decoder(&args.limits)?;
+    let decompress = Decompress { decoder, salvages: args.salvage, removes: args.files.rm };
+    args.files.run(&decompress, |source| decompress.read(source), false, None)
 }
 
 struct Decompress {
@@ -45,15 +40,17 @@ struct Decompress {
     removes: bool,
 }
 
-impl Conversion for Decompress {
-    const FROM: FileKind = FileKind::Archive;
-    const VERB: Verb = Verb::new("restored", "jpak archive");
-
+impl Decompress {
     fn read(&self, source: &Source) -> Result<Input> {
         let (opened, most) = (input::open_archive(source)?, self.decoder.limits().archive_bytes());
         let input = if self.salvages { opened.read(most) } else { opened.read_or_stream(HELD) }?;
         damage::ensure_archive(&self.decoder, input, self.salvages)
     }
+}
+
+impl Conversion for Decompress {
+    const FROM: FileKind = FileKind::Archive;
+    const VERB: Verb = Verb::new("restored", "jpak archive");
 
     fn rename(&self, path: &Path) -> Result<PathBuf, jpak_files::Error> {
         let original = has_extension(path).then(|| path.with_extension(""));
@@ -103,6 +100,6 @@ impl Conversion for Decompress {
     }
 
     fn verify(&self, archive: &Input, original: &Input) -> Result<()> {
-        restores(&self.decoder, archive, original)
+        restores(&self.decoder, archive, original.reader())
     }
 }

@@ -1,54 +1,90 @@
 //! `jpak info`
 
-use std::io::{self, Read, Write};
+use std::fs::File;
+use std::io::{self, Cursor, Read, Seek, Write};
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use anyhow::{Context, Result};
+use anyhow::Result;
 use jpak::share::PublicInfo;
-use jpak::{ArchiveInfo, Dictionary, FileKind, JpegInfo, Limits, ThesisInfo};
-use jpak_files::Source;
+use jpak::{ArchiveInfo, Decoder, Dictionary, Exif, FileKind, JpegInfo, Limits, ThesisInfo};
+use jpak_files::{Found, Input, Inputs, Source};
 use serde::Serialize;
 
+use super::dictionary::DictionaryFile;
 use crate::explain::explain;
-use crate::input;
+use crate::input::{self, HELD, WrongKind};
 use crate::report::{CodingFacts, Failure, percent_saved};
-use crate::terminal::print_json;
+use crate::terminal::{escape, print_json, say};
 
 #[derive(clap::Args)]
 pub(crate) struct Args {
-    /// A JPEG, a public part, an archive or a dictionary; `-` reads standard input
-    file: PathBuf,
-    /// Print one JSON object
+    /// JPEGs, public parts, archives and dictionaries, or folders with -r; `-` reads standard input
+    #[arg(value_name = "PATH", required = true)]
+    paths: Vec<PathBuf>,
+    /// Go through folders. Files of other kinds are skipped, and symlinks are not followed
+    #[arg(short, long)]
+    recursive: bool,
+    /// Print a JSON object for each file
     #[arg(long)]
     json: bool,
     /// Refuse a file longer than this
     #[arg(long, value_name = "SIZE", value_parser = crate::values::size)]
     max_bytes: Option<u64>,
+    #[command(flatten)]
+    dictionary: DictionaryFile,
 }
 
 pub(crate) fn run(args: &Args) -> Result<ExitCode> {
-    let facts = describe(&Source::named(&args.file), args.max_bytes);
-    if let (Err(error), true) = (&facts, args.json) {
-        let (message, code) = explain(error);
-        print_json(&Failure {
-            input: args.file.to_string_lossy(),
-            error: &message,
-            code,
-            facts: None,
-        })?;
-    }
-    let facts = facts.with_context(|| args.file.display().to_string())?;
-    if args.json {
-        print_json(&facts)?;
-    } else if let serde_json::Value::Object(facts) = serde_json::to_value(facts)? {
-        let width = facts.keys().map(String::len).max().unwrap_or(0);
-        for (key, value) in &facts {
-            let text = value.as_str().map_or_else(|| value.to_string(), str::to_owned);
-            writeln!(io::stdout(), "{:width$}  {text}", key.replace('_', " "))?;
+    let mut limits = Limits::default();
+    limits.bytes = u64::MAX;
+    let decoder = Decoder::new(limits).with_dictionaries(args.dictionary.load()?);
+    let (inputs, mut status) = (Inputs::new(args.paths.clone(), args.recursive), ExitCode::SUCCESS);
+    for found in inputs.search() {
+        let (path, facts) = match found {
+            Found::Source(source) => {
+                (source.path().to_owned(), describe(&source, &decoder, args.max_bytes))
+            }
+            Found::Failed(path, error) => (path, Err(error.into())),
+            _ => continue,
+        };
+        let input = path.to_string_lossy();
+        match facts {
+            Ok(facts) if args.json => print_json(&Line { input: Some(&input), facts })?,
+            Ok(facts) => {
+                print_table(&Line { input: (!inputs.is_single()).then_some(&input), facts })?
+            }
+            Err(error) if error.downcast_ref::<WrongKind>().is_some_and(|it| it.is_bystander) => {}
+            Err(error) => {
+                let (message, code) = explain(&error);
+                say(&format!("jpak: {input}: {message}"));
+                if args.json {
+                    print_json(&Failure { input, error: &message, code, facts: None })?;
+                }
+                status = ExitCode::FAILURE;
+            }
         }
     }
-    Ok(ExitCode::SUCCESS)
+    Ok(status)
+}
+
+#[derive(Serialize)]
+struct Line<'a> {
+    #[serde(skip_serializing_if = "Option::is_none")]
+    input: Option<&'a str>,
+    #[serde(flatten)]
+    facts: Facts,
+}
+
+fn print_table(line: &Line) -> Result<()> {
+    let (facts, mut output) = (serde_json::to_value(line)?, io::stdout().lock());
+    let facts = facts.as_object().into_iter().flatten();
+    let width = facts.clone().map(|it| it.0.len()).max().unwrap_or(0);
+    for (key, value) in facts {
+        let text = value.as_str().map_or_else(|| value.to_string(), escape);
+        writeln!(output, "{:width$}  {text}", key.replace('_', " "))?;
+    }
+    Ok(line.input.map_or(Ok(()), |_| writeln!(output))?)
 }
 
 #[derive(Serialize)]
@@ -65,15 +101,18 @@ enum Facts {
     Dictionary(DictionaryFacts),
 }
 
-fn describe(source: &Source, max_bytes: Option<u64>) -> Result<Facts> {
+fn describe(source: &Source, decoder: &Decoder, max_bytes: Option<u64>) -> Result<Facts> {
     let kinds = [FileKind::Jpeg, FileKind::Archive, FileKind::Dictionary];
     let opened = input::open(source, &kinds)?;
-    if FileKind::of(opened.start()) == Some(FileKind::Archive) && max_bytes.is_none() {
-        return Ok(Facts::Archive(ArchiveFacts::of(opened.read_or_stream(0)?.reader())?));
+    if FileKind::of(opened.start()) == Some(FileKind::Archive) {
+        let input = match max_bytes {
+            Some(most) => opened.read(most),
+            None => opened.read_or_stream(0),
+        };
+        return Ok(Facts::Archive(ArchiveFacts::of(&input?, decoder)?));
     }
     let file = opened.read(max_bytes.unwrap_or(Limits::default().archive_bytes()))?.into_bytes();
     Ok(match (FileKind::of(&file), PublicInfo::read(&file)) {
-        (Some(FileKind::Archive), _) => Facts::Archive(ArchiveFacts::of(&file[..])?),
         (Some(FileKind::Dictionary), _) => Facts::Dictionary(DictionaryFacts::of(&file)?),
         (_, Some(public)) => {
             Facts::Public { jpeg: JpegFacts::of(&file)?, secret_bytes: public.secret_bytes }
@@ -82,11 +121,37 @@ fn describe(source: &Source, max_bytes: Option<u64>) -> Result<Facts> {
     })
 }
 
+/// What a listing of photos shows.
+#[derive(Serialize, Default)]
+struct PhotoFacts {
+    #[serde(skip_serializing_if = "Option::is_none")]
+    width: Option<u32>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    height: Option<u32>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    date: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    camera: Option<String>,
+}
+
+impl PhotoFacts {
+    fn new(size: Option<(u32, u32)>, exif: Option<&Exif>) -> Self {
+        let (width, height) = size.unzip();
+        Self { width, height, date: exif.and_then(Exif::date), camera: exif.and_then(Exif::camera) }
+    }
+
+    /// Without an archive's dictionary, nothing is known.
+    fn of(archive: impl Read + Seek, decoder: &Decoder) -> Option<Self> {
+        let mut original = decoder.seekable(archive).ok()?;
+        Some(Self::new(original.picture_size().ok()?, original.exif().ok()?.as_ref()))
+    }
+}
+
 #[derive(Serialize)]
 struct JpegFacts {
     bytes: usize,
-    width: u32,
-    height: u32,
+    #[serde(flatten)]
+    photo: PhotoFacts,
     process: String,
     entropy_coding: String,
     precision: u8,
@@ -104,8 +169,7 @@ impl JpegFacts {
         let sampling: Vec<_> = info.sampling.iter().map(|(h, v)| format!("{h}x{v}")).collect();
         Ok(Self {
             bytes: jpeg.len(),
-            width: info.width,
-            height: info.height,
+            photo: PhotoFacts::new(Some((info.width, info.height)), JpegInfo::exif(jpeg).as_ref()),
             process: info.process,
             entropy_coding: info.entropy_coding,
             precision: info.precision,
@@ -130,6 +194,8 @@ struct ArchiveFacts {
     original_bytes: u64,
     original_xxh3: String,
     percent_saved: f64,
+    #[serde(flatten)]
+    photo: PhotoFacts,
     stripes: usize,
     picture_bytes: u64,
     structure_bytes: u64,
@@ -140,10 +206,17 @@ struct ArchiveFacts {
 }
 
 impl ArchiveFacts {
-    fn of(archive: impl Read) -> Result<Self> {
-        let mut limits = Limits::default();
-        limits.bytes = u64::MAX;
-        let info = ArchiveInfo::read_stream(archive, &limits)?;
+    fn of(archive: &Input, decoder: &Decoder) -> Result<Self> {
+        let (mut reader, mut start) = (archive.reader(), Vec::new());
+        if archive.metadata().is_none() {
+            // A pipe cannot be read again.
+            reader.by_ref().take(HELD).read_to_end(&mut start)?;
+        }
+        let info = ArchiveInfo::read_stream(start.chain(reader), decoder.limits())?;
+        let photo = match archive.metadata() {
+            Some(_) => PhotoFacts::of(File::open(archive.path())?, decoder),
+            None => PhotoFacts::of(Cursor::new(start), decoder),
+        };
         Ok(Self {
             coding: CodingFacts::new(info.coding, None, info.dictionary),
             model: info.model,
@@ -152,6 +225,7 @@ impl ArchiveFacts {
             original_bytes: info.original_bytes,
             original_xxh3: format!("{:016x}", info.original_checksum),
             percent_saved: rounded(percent_saved(info.original_bytes, info.archive_bytes)),
+            photo: photo.unwrap_or_default(),
             stripes: info.stripes,
             picture_bytes: info.picture_bytes,
             structure_bytes: info.structure_bytes,

@@ -4,15 +4,26 @@ pub(crate) mod compress;
 mod damage;
 pub(crate) mod decode;
 pub(crate) mod decompress;
+#[cfg(unix)]
+pub(crate) mod desktop;
 mod dictionary;
 pub(crate) mod encode;
+pub(crate) mod estimate;
 pub(crate) mod info;
 pub(crate) mod manual;
+#[cfg(all(feature = "mount", target_os = "linux"))]
+pub(crate) mod mount;
 pub(crate) mod optimize;
+pub(crate) mod recompress;
 pub(crate) mod repair;
+#[cfg(feature = "serve")]
+pub(crate) mod serve;
 pub(crate) mod share;
 pub(crate) mod test;
+pub(crate) mod thumbnail;
 pub(crate) mod train;
+#[cfg(any(feature = "serve", all(feature = "mount", target_os = "linux")))]
+mod tree;
 
 use jpak::Limits;
 

@@ -14,7 +14,7 @@ use anyhow::Result;
 use indicatif::{ProgressBar, ProgressStyle};
 
 pub(crate) use self::json::{CodingFacts, Failure};
-use self::totals::Totals;
+pub(crate) use self::totals::Totals;
 use crate::explain::{self, is_closed_pipe};
 use crate::kind::Kind;
 use crate::terminal::{print_json, say};
@@ -52,11 +52,13 @@ pub(crate) struct Verb {
     pub(crate) shows_saving: bool,
     /// What to say if it has left archives as they are.
     pub(crate) on_archives: Option<&'static str>,
+    /// Whether `--json` prints an object for each file.
+    pub(crate) lists_files: bool,
 }
 
 impl Verb {
     pub(crate) const fn new(past: &'static str, object: &'static str) -> Self {
-        Self { past, object, shows_saving: false, on_archives: None }
+        Self { past, object, shows_saving: false, on_archives: None, lists_files: true }
     }
 }
 
@@ -69,6 +71,10 @@ pub(crate) enum Outcome {
     AlreadyDone(Option<String>),
     /// It was found in a folder, is not what the command reads, and has so many bytes.
     Skipped(Kind, u64),
+    /// It is not what the command reads, and was copied, or its copy was there.
+    Copied,
+    /// There is nothing to tell of it.
+    Quiet,
     /// After that, the input was removed.
     Removed(Box<Self>),
 }
@@ -166,6 +172,11 @@ impl<'a> Report<'a> {
                 totals.removed += 1;
                 self.add_outcome(input, *before, totals);
             }
+            Outcome::Quiet => {}
+            Outcome::Copied => {
+                totals.copied += 1;
+                self.detail(input, "copied");
+            }
             Outcome::Done(done) => self.add_done(input, &done, totals),
             Outcome::Intact(done) => {
                 totals.intact += 1;
@@ -216,6 +227,12 @@ impl<'a> Report<'a> {
         });
     }
 
+    /// Ends without a summary.
+    pub(crate) fn into_totals(self) -> Totals {
+        self.bar.finish_and_clear();
+        self.totals.into_inner().unwrap_or_else(PoisonError::into_inner)
+    }
+
     /// Prints the summary, and gives the exit status.
     pub(crate) fn finish(self) -> ExitCode {
         self.bar.finish_and_clear();
@@ -240,6 +257,7 @@ impl<'a> Report<'a> {
 
     fn json(&self, object: &impl serde::Serialize) {
         if self.flags.json
+            && self.verb.lists_files
             && !self.is_closed()
             && let Err(error) = self.bar.suspend(|| print_json(object))
         {

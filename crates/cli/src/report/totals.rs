@@ -15,26 +15,27 @@ use crate::kind::Kind;
 const KINDS_SHOWN: usize = 8;
 
 #[derive(Default)]
-pub(super) struct Totals {
-    pub(super) done: u64,
+pub(crate) struct Totals {
+    pub(crate) done: u64,
     pub(super) intact: u64,
     pub(super) stored: u64,
     pub(super) removed: u64,
-    pub(super) failed: u64,
-    pub(super) input_bytes: u64,
+    pub(super) copied: u64,
+    pub(crate) failed: u64,
+    pub(crate) input_bytes: u64,
     pub(super) output_bytes: u64,
     /// Why the latest stored file was stored.
     pub(super) reason: String,
     /// By the way in which they differ from what was asked for.
     pub(super) already_done: BTreeMap<Option<String>, u64>,
-    skipped: BTreeMap<Cow<'static, str>, Amount>,
+    pub(crate) skipped: BTreeMap<Cow<'static, str>, Amount>,
     has_skipped_archives: bool,
 }
 
-#[derive(Default, Clone, Copy)]
-struct Amount {
+#[derive(Default, Clone, Copy, serde::Serialize)]
+pub(crate) struct Amount {
     files: u64,
-    bytes: u64,
+    pub(crate) bytes: u64,
 }
 
 impl Amount {
@@ -53,7 +54,7 @@ impl Totals {
     /// Whether one error has said all there is to say.
     pub(super) fn is_one_failure(&self) -> bool {
         self.failed == 1
-            && self.done + self.intact == 0
+            && self.done + self.intact + self.copied == 0
             && self.already_done.len() + self.skipped.len() == 0
     }
 
@@ -95,6 +96,7 @@ impl Totals {
             (self.stored, stored.as_str()),
             (self.intact, "intact"),
             (self.already_done.values().sum(), "already done"),
+            (self.copied, "copied as they are"),
             (self.removed, if self.removed == 1 { "source removed" } else { "sources removed" }),
             (self.skipped.values().map(|amount| amount.files).sum(), "skipped"),
             (self.failed, "failed"),
@@ -107,7 +109,7 @@ impl Totals {
     }
 
     /// The kinds that take most room come first.
-    fn kinds(&self) -> String {
+    pub(crate) fn kinds(&self) -> String {
         let mut kinds = Vec::from_iter(self.skipped.iter().map(|(label, &sum)| (&**label, sum)));
         kinds.sort_by_key(|(_, amount)| Reverse(amount.bytes));
         if kinds.len() > KINDS_SHOWN {

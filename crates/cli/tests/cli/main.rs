@@ -5,6 +5,7 @@ mod dictionaries;
 mod files;
 mod folders;
 mod keys;
+mod library;
 mod messages;
 #[cfg(unix)]
 mod mishaps;

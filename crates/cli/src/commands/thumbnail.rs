@@ -1,0 +1,94 @@
+//! `jpak thumbnail`
+
+use std::io::{Cursor, Write};
+use std::num::NonZeroU32;
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+
+use anyhow::Result;
+use jpak::codec::Decoded;
+use jpak::raster::{self, ExportOptions, Format};
+use jpak::{Decoder, FileKind, JpegInfo};
+use jpak_files::{Input, Source};
+
+use super::LimitFlags;
+use super::dictionary::DictionaryFile;
+use crate::input;
+use crate::kind::original_path;
+use crate::one_way::{Change, Pictures};
+use crate::report::Verb;
+
+#[derive(clap::Args)]
+pub(crate) struct Args {
+    /// The most pixels on the longer side. The camera's own preview is used if it has that many
+    #[arg(short, long, value_name = "N", default_value = "256")]
+    size: NonZeroU32,
+    #[command(flatten)]
+    dictionary: DictionaryFile,
+    #[command(flatten)]
+    pictures: Pictures,
+    #[command(flatten)]
+    limits: LimitFlags,
+}
+
+pub(crate) fn run(args: &Args) -> Result<ExitCode> {
+    args.pictures
+        .run(&Thumbnail { side: args.size, decoder: args.dictionary.decoder(&args.limits)? })
+}
+
+struct Thumbnail {
+    side: NonZeroU32,
+    decoder: Decoder,
+}
+
+impl Thumbnail {
+    /// The preview in the Exif, if it is large enough. One of another shape has black bars, or is
+    /// from before a crop.
+    fn preview(&self, file: &[u8]) -> Option<Decoded> {
+        let ((width, height), exif) = if FileKind::of(file) == Some(FileKind::Archive) {
+            let mut original = self.decoder.seekable(Cursor::new(file)).ok()?;
+            (original.picture_size().ok()??, original.exif_with_thumbnail().ok()??)
+        } else {
+            (JpegInfo::read(file).map(|it| (it.width, it.height)).ok()?, JpegInfo::exif(file)?)
+        };
+        let mut preview = self.decoder.pixels(exif.thumbnail()?).ok()?;
+        preview.orientation = exif.orientation();
+        let (across, down) = preview.image.size();
+        let shape = across as f64 * f64::from(height) / (down as f64 * f64::from(width));
+        let is_large = across.max(down) >= self.side.get() as usize;
+        (is_large && (shape - 1.0).abs() < 0.02 && preview.warning.is_none()).then_some(preview)
+    }
+}
+
+impl Change for Thumbnail {
+    const VERB: Verb = Verb::new("drawn", "JPEG or jpak archive");
+
+    fn read(&self, source: &Source) -> Result<Input> {
+        input::read(
+            source,
+            &[FileKind::Jpeg, FileKind::Archive],
+            self.decoder.limits().archive_bytes(),
+        )
+    }
+
+    fn rename(&self, path: &Path) -> PathBuf {
+        original_path(path).with_extension("thumb.png")
+    }
+
+    fn apply(&self, input: &[u8], output: &mut dyn Write) -> Result<Vec<String>> {
+        let whole = || match self.decoder.pixels(input) {
+            Err(failure)
+                if failure.may_be_damage() && FileKind::of(input) == Some(FileKind::Archive) =>
+            {
+                self.decoder.pixels(&self.decoder.repair(input)?.0)
+            }
+            decoded => decoded,
+        };
+        let decoded = self.preview(input).map_or_else(whole, Ok)?;
+        let warnings = Vec::from_iter(decoded.warning.map(|warning| warning.to_string()));
+        let mut options = ExportOptions::new(Format::Png);
+        (options.srgb, options.fit) = (true, Some(self.side));
+        raster::export(decoded, &options, output)?;
+        Ok(warnings)
+    }
+}

@@ -1,0 +1,84 @@
+//! Copying what a command does not convert, so that its output is a whole tree.
+
+use std::path::Path;
+use std::{fs, io};
+
+use anyhow::{Context, Result};
+use jpak_files::{Error, Input, Outputs, Source, Writing};
+
+use crate::report::Outcome;
+
+pub(crate) struct Mirror<'a> {
+    pub(crate) folder: &'a Path,
+    pub(crate) outputs: &'a Outputs,
+    /// Whether a copy that differs gives way.
+    pub(crate) replaces: bool,
+}
+
+impl Mirror<'_> {
+    pub(crate) fn file(&self, source: &Source) -> Result<Outcome> {
+        let input = source.open()?.read_or_stream(0)?;
+        let destination = self.outputs.destination(source, |path| Ok(path.into()))?;
+        if destination.exists() && are_equal(&input, &destination.read(0)?)? {
+            return Ok(Outcome::AlreadyDone(None));
+        }
+        destination.write(Writing::default().like(&input).with_tags(), |output| {
+            io::copy(&mut input.reader(), output)?;
+            Ok(Outcome::Copied)
+        })
+    }
+
+    /// Makes a folder, or a symlink that says the same.
+    pub(crate) fn structure(&self, path: &Path, below: &Path) -> Result<Outcome> {
+        let copy = self.folder.join(below);
+        let cannot = || format!("cannot make {}", copy.display());
+        let Ok(target) = path.read_link() else {
+            return make_folder(path, &copy).map(|()| Outcome::Quiet).with_context(cannot);
+        };
+        match copy.read_link() {
+            Ok(old) if old == target => return Ok(Outcome::AlreadyDone(None)),
+            Ok(_) if self.replaces => fs::remove_file(&copy).with_context(cannot)?,
+            _ if copy.symlink_metadata().is_ok() => return Err(Error::Exists(copy).into()),
+            _ => fs::create_dir_all(copy.parent().unwrap_or(self.folder)).with_context(cannot)?,
+        }
+        #[cfg(unix)]
+        let made = std::os::unix::fs::symlink(target, &copy);
+        #[cfg(windows)]
+        let made = match path.is_dir() {
+            true => std::os::windows::fs::symlink_dir(target, &copy),
+            false => std::os::windows::fs::symlink_file(target, &copy),
+        };
+        made.map(|()| Outcome::Copied).with_context(cannot)
+    }
+}
+
+/// A private folder stays as private as it was, where the drive keeps permissions.
+fn make_folder(like: &Path, copy: &Path) -> io::Result<()> {
+    let permissions = like.metadata()?.permissions();
+    fs::create_dir_all(copy)?;
+    #[cfg(unix)]
+    {
+        use std::os::unix::fs::PermissionsExt;
+        fs::set_permissions(copy, fs::Permissions::from_mode(permissions.mode() | 0o700)).ok();
+    }
+    #[cfg(not(unix))]
+    let _ = permissions;
+    Ok(())
+}
+
+fn are_equal(one: &Input, other: &Input) -> io::Result<bool> {
+    use io::Read;
+    if one.metadata().map(fs::Metadata::len) != other.metadata().map(fs::Metadata::len) {
+        return Ok(false);
+    }
+    let mut sides = [(one.reader(), Vec::new()), (other.reader(), Vec::new())];
+    loop {
+        for (reader, piece) in &mut sides {
+            piece.clear();
+            reader.take(1 << 18).read_to_end(piece)?;
+        }
+        if sides[0].1 != sides[1].1 || sides[0].1.is_empty() {
+            return Ok(sides[0].1 == sides[1].1);
+        }
+    }
+}
