@@ -9,6 +9,7 @@ mod archive;
 mod coefficients;
 mod error;
 mod files;
+mod original;
 mod pools;
 mod share;
 mod work;
@@ -25,6 +26,8 @@ mod _native {
     use crate::coefficients::coefficients;
     #[pymodule_export]
     use crate::files::{Input, Walk, recover, tidy, write_file};
+    #[pymodule_export]
+    use crate::original::Original;
     #[pymodule_export]
     use crate::share::{generate_key, join, split};
 

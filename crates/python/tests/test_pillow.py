@@ -120,3 +120,22 @@ def test_a_dictionary_reaches_workers_of_every_kind(collection, tmp_path):
     said = subprocess.check_output(command, cwd=tmp_path, env=environment, text=True)
     assert said.splitlines() == ["(512, 512)"] * 9 + ["a stranger lacks it"]
     assert not list((tmp_path / "tmp").glob("jpak-*"))
+
+
+def test_the_size_and_the_exif_need_no_picture(photo, monkeypatch):
+    exif = Image.Exif()
+    exif[0x010F], exif[0x0110], exif[0x0132] = "Acme", "Box 2", "2024:06:30 18:05:59"
+    archive = jpak.compress(saved(opened(photo).resize((300, 200)), exif=exif))
+    info = jpak.info(archive)
+    assert (info.width, info.height) == (300, 200)
+    assert (info.date, info.camera) == ("2024-06-30T18:05:59", "Acme Box 2")
+    assert jpak.info(jpak.compress(b"no picture")).width is None
+
+    restored = []
+    monkeypatch.setattr(
+        "jpak._lazy.decompress", lambda *a, **k: restored.append(1) or jpak.decompress(*a, **k)
+    )
+    with Image.open(io.BytesIO(archive)) as image:
+        assert (image.size, image.getexif()[0x0110], restored) == ((300, 200), "Box 2", [])
+        image.load()
+    assert restored == [1]

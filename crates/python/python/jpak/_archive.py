@@ -6,6 +6,7 @@ from typing import Literal, Self
 
 from . import _native
 from ._common import DEFAULT_LIMITS, BytesLike, Limits, as_bytes
+from ._errors import DictionaryError, LimitError
 
 METHODS: tuple[str, ...] = tuple(_native.METHODS)
 
@@ -53,6 +54,12 @@ class ArchiveInfo:
     """The id of the dictionary that it needs."""
     reason_code: str | None = field(default=None, compare=False)
     """A word for `reason` that is the same in every release, such as "not_jpeg"."""
+    width: int | None = field(default=None, compare=False)
+    """Of the main picture, as it is stored, if the original is a JPEG."""
+    height: int | None = field(default=None, compare=False)
+    date: str | None = field(default=None, compare=False)
+    """When the photo was taken, by the camera's clock: "2024-06-30T18:05:59"."""
+    camera: str | None = field(default=None, compare=False)
 
 
 def compress(
@@ -114,10 +121,18 @@ def decompress(
     return _native.decompress(as_bytes(archive), native, limits, threads)
 
 
-def info(archive: BytesLike) -> ArchiveInfo:
+def info(archive: BytesLike, *, dictionary: Dictionary | None = None) -> ArchiveInfo:
     """Checks an archive against its own checksum and describes it, without restoring it.
+
+    If it needs a `dictionary`, the photo's size, date and camera may be `None` without that.
 
     Raises:
         FormatError, DamagedError, NewerVersionError
     """
-    return ArchiveInfo(*_native.info(as_bytes(archive)))
+    archive = as_bytes(archive)
+    found = _native.info(archive)
+    try:
+        original = _native.Original(archive, dictionary and dictionary._native, DEFAULT_LIMITS)
+        return ArchiveInfo(*found, *original.photo())
+    except (DictionaryError, LimitError):
+        return ArchiveInfo(*found)

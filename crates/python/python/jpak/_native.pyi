@@ -11,6 +11,7 @@ __all__ = [
     "VERSION",
     "Dictionary",
     "Input",
+    "Original",
     "Walk",
     "archive_bytes",
     "coefficients",
@@ -37,6 +38,12 @@ METHODS: list[str]
 MAX_BYTES: int
 MAX_PIXELS: int
 MAX_MEMORY: int
+
+@final
+class Original:
+    def __new__(cls, archive: bytes, dictionary: Dictionary | None, limits: Limits) -> Self: ...
+    def photo(self) -> tuple[int | None, int | None, str | None, str | None]: ...
+    def read(self, offset: int, count: int) -> bytes: ...
 
 @final
 class Dictionary:

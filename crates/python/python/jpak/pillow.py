@@ -4,16 +4,17 @@
     image = PIL.Image.open("photo.jpg.jpak")
 
 The result is Pillow's own image of the original JPEG, so its pixels, metadata, frames and `draft`
-are those of that file, and its `format` is "JPEG".
+are those of that file, and its `format` is "JPEG". The picture is restored only when its pixels are wanted.
 """
 
 import io
 from functools import partial
-from typing import IO
+from typing import IO, cast
 
 from PIL import Image, ImageFile, JpegImagePlugin
 
-from . import Dictionary, Error, LimitError, Limits, _family, _native, compress, decompress, info
+from . import Dictionary, Error, LimitError, Limits, _family, _native, compress, info
+from ._lazy import LazyOriginal
 
 __all__ = ["add_dictionary"]
 
@@ -29,21 +30,28 @@ def add_dictionary(dictionary: Dictionary) -> None:
     _family.add(dictionary)
 
 
+def _as_pillows(error: Exception) -> Exception:
+    """What Pillow's callers catch."""
+    kind = Image.DecompressionBombError if isinstance(error, LimitError) else OSError
+    return kind(str(error))
+
+
 def _open(file: IO[bytes], filename: str | bytes) -> ImageFile.ImageFile:
     archive = file.read()
-    # Pillow refuses twice its limit too, but only once it has the JPEG.
+    # Pillow refuses twice its limit too.
     most = Image.MAX_IMAGE_PIXELS
     limits = Limits(max_pixels=2**64 - 1 if most is None else int(2 * most))
     try:
-        needed = info(archive).dictionary
-        dictionary = _family.find(needed) if needed else None
-        jpeg = decompress(archive, dictionary=dictionary, limits=limits)
-    except LimitError as error:
-        raise Image.DecompressionBombError(str(error)) from error
+        found = info(archive)
     except Error as error:
-        # This is what Pillow's callers catch for a broken file.
-        raise OSError(str(error)) from error
-    image = JpegImagePlugin.jpeg_factory(io.BytesIO(jpeg), filename)
+        raise _as_pillows(error) from error
+    dictionary = _family.find(found.dictionary) if found.dictionary else None
+    jpeg = LazyOriginal(archive, found.original_bytes, dictionary, limits, _as_pillows)
+    is_too_large = (found.width or 0) * (found.height or 0) > limits.max_pixels
+    if is_too_large or (found.dictionary and not dictionary):
+        # This says why, now rather than when the pixels are wanted.
+        jpeg.whole()
+    image = JpegImagePlugin.jpeg_factory(cast("IO[bytes]", jpeg), filename)
     # A file with a name is one that Pillow opened, and it expects the image to close that.
     if filename:
         file.close()
