@@ -12,6 +12,7 @@ mod serve;
 mod share;
 mod small;
 mod stages;
+mod view;
 pub(crate) mod worker;
 
 use std::path::PathBuf;
@@ -34,7 +35,7 @@ pub(crate) struct Args {
     /// The codecs to run [default: all]
     #[arg(long, value_delimiter = ',', value_parser = PossibleValuesParser::new(all_codecs()))]
     codecs: Vec<String>,
-    /// What to measure [default: all but `share`, or `codecs` alone when --codecs is given]
+    /// What to measure [default: all but `share` and `view`, or `codecs` alone when --codecs is given]
     #[arg(long, value_delimiter = ',')]
     parts: Vec<Part>,
     /// How often to time each action; the shortest time counts
@@ -52,6 +53,9 @@ pub(crate) struct Args {
     /// Where to write the size-against-speed plot
     #[arg(long, value_name = "SVG", default_value = "target/bench.svg")]
     plot: PathBuf,
+    /// The program, for `--parts view`
+    #[arg(long, default_value = "target/release/jpak")]
+    jpak: PathBuf,
     #[command(flatten)]
     share: share::Flags,
 }
@@ -72,12 +76,17 @@ enum Part {
     Scale,
     /// Private sharing: sizes, leaks, joins after real resizers, and speed beside Lepton
     Share,
+    /// Reading through `jpak mount`. It needs FUSE, exiftool and a release build
+    View,
 }
 
 impl Args {
     fn wants(&self, part: Part) -> bool {
         match self.parts.as_slice() {
-            [] => part == Part::Codecs || self.codecs.is_empty() && part != Part::Share,
+            [] => {
+                part == Part::Codecs
+                    || self.codecs.is_empty() && ![Part::Share, Part::View].contains(&part)
+            }
             parts => parts.contains(&part),
         }
     }
@@ -149,6 +158,9 @@ pub(crate) fn run(args: &Args) -> Result<()> {
             let table = scale::measure(largest, &libjpeg.worker, &methods, args.repeats)?;
             println!("Large photos, tiled from {}\n\n{table}", largest.name);
         }
+    }
+    if args.wants(Part::View) {
+        println!("{}", view::measure(&args.jpak, &photos, args.repeats)?);
     }
     if args.wants(Part::Share) {
         share::run(&args.share, &groups, args.repeats)?;
