@@ -115,7 +115,18 @@ impl Batch {
             _ => search(),
         };
         let search = Mutex::new(search.fuse());
-        let next = || search.lock().unwrap_or_else(PoisonError::into_inner).next();
+        // A mirror's folder is ready before any thread has a file for it.
+        let next = || {
+            search.lock().unwrap_or_else(PoisonError::into_inner).find(|found| {
+                match (found, footprint.mirror) {
+                    (Found::Structure { path, below }, Some(mirror)) => {
+                        report.add(path, mirror.structure(path, below));
+                        false
+                    }
+                    _ => true,
+                }
+            })
+        };
 
         // One loop on each thread, rather than one task for each file: a thread that waits for
         // its file's stripes then cannot pick up a second file, so only one file a thread is in
@@ -127,17 +138,19 @@ impl Batch {
                 match found {
                     Found::Source(source) => {
                         let _span = tracing::info_span!("file", path = ?source.path()).entered();
-                        let outcome = attempt(|| work(&source, &mut budget.admit(source.size())));
+                        let outcome = attempt(|| {
+                            if let (Source::InFolder { below, .. }, Some(mirror)) =
+                                (&source, footprint.mirror)
+                            {
+                                mirror.ensure_inside(below)?;
+                            }
+                            work(&source, &mut budget.admit(source.size()))
+                        });
                         let outcome = match (outcome, footprint.mirror) {
                             (Ok(Outcome::Skipped(..)), Some(mirror)) => mirror.file(&source),
                             (outcome, _) => outcome,
                         };
                         report.add(source.path(), outcome);
-                    }
-                    Found::Structure { path, below } => {
-                        footprint
-                            .mirror
-                            .inspect(|it| report.add(&path, it.structure(&path, &below)));
                     }
                     Found::Special(path, file_type) => {
                         report.add(&path, Ok(Outcome::Skipped(Kind::special(file_type), 0)));

@@ -14,9 +14,11 @@ const ARCHIVE: &str = "jpak archive";
 const MAC_ATTRIBUTES: &str = "macOS attributes";
 
 /// Formats that lie beside photos, and that `infer` does not know.
-const SIGNATURES: [(&[u8], &str); 9] = [
+const SIGNATURES: [(&[u8], &str); 11] = [
     (b"\0\x05\x16\x07", MAC_ATTRIBUTES),
-    (b"\xCF\x84", "Lepton"),
+    (b"\xCF\x84\x01", "Lepton"),
+    (b"\xCF\x84\x02", "Lepton"),
+    (b"\xCF\x84\x04", "Lepton"),
     (b"\x0A\x04B\xD2\xD5N", "brunsli"),
     (b"PAR1", "Parquet"),
     (b"ARROW1", "Arrow"),

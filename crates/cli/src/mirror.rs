@@ -4,8 +4,9 @@ use std::path::Path;
 use std::{fs, io};
 
 use anyhow::{Context, Result};
-use jpak_files::{Error, Input, Outputs, Source, Writing};
+use jpak_files::{Input, Outputs, Source, Writing};
 
+use crate::explain::refusal;
 use crate::report::Outcome;
 
 pub(crate) struct Mirror<'a> {
@@ -16,10 +17,22 @@ pub(crate) struct Mirror<'a> {
 }
 
 impl Mirror<'_> {
+    /// An earlier run may have put a symlink where there is now a folder. Nothing is written through that.
+    pub(crate) fn ensure_inside(&self, below: &Path) -> Result<()> {
+        let folders = below.ancestors().skip(1).filter(|folder| *folder != "");
+        match folders.map(|folder| self.folder.join(folder)).find(|copy| copy.is_symlink()) {
+            Some(link) => Err(in_the_way(&link)),
+            None => Ok(()),
+        }
+    }
+
     pub(crate) fn file(&self, source: &Source) -> Result<Outcome> {
         let input = source.open()?.read_or_stream(0)?;
         let destination = self.outputs.destination(source, |path| Ok(path.into()))?;
-        if destination.exists() && are_equal(&input, &destination.read(0)?)? {
+        if destination.exists()
+            && !destination.path().is_symlink()
+            && are_equal(&input, &destination.read(0)?)?
+        {
             return Ok(Outcome::AlreadyDone(None));
         }
         destination.write(Writing::default().like(&input).with_tags(), |output| {
@@ -32,15 +45,20 @@ impl Mirror<'_> {
     pub(crate) fn structure(&self, path: &Path, below: &Path) -> Result<Outcome> {
         let copy = self.folder.join(below);
         let cannot = || format!("cannot make {}", copy.display());
-        let Ok(target) = path.read_link() else {
+        self.ensure_inside(below)?;
+        let target = path.read_link().ok();
+        match copy.read_link() {
+            Ok(old) if Some(&old) == target.as_ref() => return Ok(Outcome::AlreadyDone(None)),
+            Ok(_) if self.replaces => fs::remove_file(&copy).with_context(cannot)?,
+            Ok(_) => return Err(in_the_way(&copy)),
+            Err(_) if target.is_some() && copy.exists() => return Err(in_the_way(&copy)),
+            Err(_) => {
+                fs::create_dir_all(copy.parent().unwrap_or(self.folder)).with_context(cannot)?
+            }
+        }
+        let Some(target) = target else {
             return make_folder(path, &copy).map(|()| Outcome::Quiet).with_context(cannot);
         };
-        match copy.read_link() {
-            Ok(old) if old == target => return Ok(Outcome::AlreadyDone(None)),
-            Ok(_) if self.replaces => fs::remove_file(&copy).with_context(cannot)?,
-            _ if copy.symlink_metadata().is_ok() => return Err(Error::Exists(copy).into()),
-            _ => fs::create_dir_all(copy.parent().unwrap_or(self.folder)).with_context(cannot)?,
-        }
         #[cfg(unix)]
         let made = std::os::unix::fs::symlink(target, &copy);
         #[cfg(windows)]
@@ -50,6 +68,13 @@ impl Mirror<'_> {
         };
         made.map(|()| Outcome::Copied).with_context(cannot)
     }
+}
+
+fn in_the_way(copy: &Path) -> anyhow::Error {
+    refusal(
+        "exists",
+        format!("{} already exists, and is not like its source; move it away", copy.display()),
+    )
 }
 
 /// A private folder stays as private as it was, where the drive keeps permissions.

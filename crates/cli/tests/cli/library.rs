@@ -156,12 +156,16 @@ fn a_lepton_file_goes_only_if_its_jpeg_is_known_to_be_right() {
 
 #[cfg(feature = "import")]
 #[test]
-fn a_jpeg_xl_file_gives_its_jpeg_with_its_comment() {
+fn a_jpeg_xl_file_gives_its_very_jpeg_or_none() {
     let folder = Folder::with_jpegs(&[]);
     folder.write("a.jxl", &photo("commented.jxl"));
     folder.ok("recompress --rm a.jxl");
     folder.ok("decompress --rm a.jpg.jpak");
     assert!(folder.listing() == "a.jpg" && folder.read("a.jpg") == photo("commented.jpg"));
+    folder.write("b.jxl", &photo("tables-swapped.jxl"));
+    folder.write("greek.txt", "το κείμενο".as_bytes());
+    folder.fails("recompress -r --rm .", 1, "2 skipped; 1 failed");
+    assert_eq!(folder.listing(), "a.jpg b.jxl greek.txt");
 }
 
 #[test]
@@ -195,6 +199,23 @@ fn a_mirror_is_whole_and_is_kept_up_to_date() {
     }
     #[cfg(unix)]
     assert_eq!(folder.path("back/link").read_link().unwrap().as_os_str(), "notes.txt");
+}
+
+#[cfg(unix)]
+#[test]
+fn nothing_is_written_through_a_mirrors_old_symlink() {
+    let folder = Folder::with_jpegs(&["d/2023/a.jpg"]);
+    std::os::unix::fs::symlink("2023", folder.path("d/now")).unwrap();
+    let command = "compress -r d --out-dir m --copy-others";
+    folder.ok(command);
+    let old = folder.read("m/2023/a.jpg.jpak");
+    fs::remove_file(folder.path("d/now")).unwrap();
+    folder.write("d/now/a.jpg", &photo("coffee-progressive.jpg"));
+    folder.write("d/now/notes", b"notes");
+    folder.fails(command, 1, "move it away");
+    folder.ok(&format!("{command} --update"));
+    assert!(folder.listing().ends_with("m/2023/a.jpg.jpak m/now/a.jpg.jpak m/now/notes"));
+    assert!(folder.read("m/2023/a.jpg.jpak") == old);
 }
 
 #[cfg(feature = "serve")]

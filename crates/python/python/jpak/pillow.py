@@ -4,7 +4,8 @@
     image = PIL.Image.open("photo.jpg.jpak")
 
 The result is Pillow's own image of the original JPEG, so its pixels, metadata, frames and `draft`
-are those of that file, and its `format` is "JPEG". The picture is restored only when its pixels are wanted.
+are those of that file, and its `format` is "JPEG". The picture is restored only when its pixels
+are wanted.
 """
 
 import io

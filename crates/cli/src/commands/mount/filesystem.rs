@@ -30,10 +30,18 @@ pub(super) struct Shown {
 
 #[derive(Default)]
 struct State {
-    /// Each path that the kernel knows, and how often it has been told.
-    paths: HashMap<INodeNo, (PathBuf, u64)>,
+    nodes: HashMap<INodeNo, Node>,
     handles: HashMap<u64, Arc<Handle>>,
     next_handle: u64,
+}
+
+/// What the kernel knows by one number.
+struct Node {
+    path: PathBuf,
+    /// For a file, the version that it stands for. The kernel keeps one size and one cache for each number.
+    version: Option<Entry>,
+    /// How often the kernel has been told.
+    count: u64,
 }
 
 enum Handle {
@@ -41,10 +49,10 @@ enum Handle {
     Folder(PathBuf, Vec<(OsString, Kind)>),
 }
 
-/// A path has the same number in every mount, as Samba and photo managers like.
-fn number(path: &Path) -> INodeNo {
+/// What has not changed has the same number in every mount, as Samba and photo managers like.
+fn number(path: &Path, version: Option<&Entry>) -> INodeNo {
     let mut hasher = DefaultHasher::new();
-    path.hash(&mut hasher);
+    (path, version.map(|it| (it.changed, it.modified, it.bytes))).hash(&mut hasher);
     if path == "" { INodeNo::ROOT } else { INodeNo((hasher.finish() >> 1).max(2)) }
 }
 
@@ -84,8 +92,10 @@ fn errno(error: io::Error) -> Errno {
 
 impl Shown {
     pub(super) fn new(view: View) -> Self {
-        let paths = [(INodeNo::ROOT, (PathBuf::new(), u64::MAX / 2))].into();
-        Self { view, state: Mutex::new(State { paths, ..State::default() }) }
+        let nodes =
+            [(INodeNo::ROOT, Node { path: PathBuf::new(), version: None, count: u64::MAX / 2 })]
+                .into();
+        Self { view, state: Mutex::new(State { nodes, ..State::default() }) }
     }
 
     fn state(&self) -> MutexGuard<'_, State> {
@@ -93,7 +103,11 @@ impl Shown {
     }
 
     fn path(&self, ino: INodeNo) -> io::Result<PathBuf> {
-        self.state().paths.get(&ino).map(|it| it.0.clone()).ok_or(ErrorKind::NotFound.into())
+        self.state().nodes.get(&ino).map(|it| it.path.clone()).ok_or(ErrorKind::NotFound.into())
+    }
+
+    fn version(&self, ino: INodeNo) -> Option<Entry> {
+        self.state().nodes.get(&ino)?.version.clone()
     }
 
     fn handle(&self, handle: FileHandle) -> Option<Arc<Handle>> {
@@ -120,9 +134,12 @@ impl Filesystem for Shown {
 
     fn lookup(&self, _: &Request, parent: INodeNo, name: &OsStr, reply: ReplyEntry) {
         let path = self.path(parent).map(|folder| folder.join(name));
-        match path.and_then(|path| Ok((number(&path), self.view.entry(&path)?, path))) {
-            Ok((ino, entry, path)) => {
-                self.state().paths.entry(ino).or_insert((path, 0)).1 += 1;
+        match path.and_then(|path| Ok((self.view.entry(&path)?, path))) {
+            Ok((entry, path)) => {
+                let version = (entry.kind == Kind::File).then(|| entry.clone());
+                let ino = number(&path, version.as_ref());
+                self.state().nodes.entry(ino).or_insert(Node { path, version, count: 0 }).count +=
+                    1;
                 reply.entry(&TTL, &attributes(ino, &entry), Generation(0));
             }
             Err(error) => reply.error(errno(error)),
@@ -130,21 +147,17 @@ impl Filesystem for Shown {
     }
 
     fn forget(&self, _: &Request, ino: INodeNo, count: u64) {
-        let paths = &mut self.state().paths;
-        paths.entry(ino).and_modify(|it| it.1 = it.1.saturating_sub(count));
-        if paths.get(&ino).is_some_and(|it| it.1 == 0) {
-            paths.remove(&ino);
+        let nodes = &mut self.state().nodes;
+        nodes.entry(ino).and_modify(|it| it.count = it.count.saturating_sub(count));
+        if nodes.get(&ino).is_some_and(|it| it.count == 0) {
+            nodes.remove(&ino);
         }
     }
 
-    fn getattr(&self, _: &Request, ino: INodeNo, handle: Option<FileHandle>, reply: ReplyAttr) {
-        let entry = self.path(ino).and_then(|path| self.view.entry(&path));
-        match (entry, handle.and_then(|it| self.handle(it)).as_deref()) {
-            (Ok(entry), _) => reply.attr(&TTL, &attributes(ino, &entry)),
-            (Err(_), Some(Handle::File(_, file))) => {
-                reply.attr(&TTL, &attributes(ino, file.entry()))
-            }
-            (Err(error), _) => reply.error(errno(error)),
+    fn getattr(&self, _: &Request, ino: INodeNo, _: Option<FileHandle>, reply: ReplyAttr) {
+        match self.version(ino).map_or_else(|| self.view.entry(&self.path(ino)?), Ok) {
+            Ok(entry) => reply.attr(&TTL, &attributes(ino, &entry)),
+            Err(error) => reply.error(errno(error)),
         }
     }
 
@@ -157,10 +170,12 @@ impl Filesystem for Shown {
 
     fn open(&self, _: &Request, ino: INodeNo, _: OpenFlags, _: bool, reply: ReplyOpen) {
         let open = |path: PathBuf| {
-            Ok(Handle::File(
-                path.clone(),
-                self.view.open(&path).inspect_err(|it| report(&path, it))?,
-            ))
+            let file = self.view.open(&path).inspect_err(|it| report(&path, it))?;
+            // The kernel then looks the name up again.
+            if self.version(ino).as_ref() != Some(file.entry()) {
+                return Err(rustix::io::Errno::STALE.into());
+            }
+            Ok(Handle::File(path, file))
         };
         self.opened(self.path(ino).and_then(open), reply);
     }
@@ -223,9 +238,9 @@ impl Filesystem for Shown {
         let rest = names.get(offset as usize..).unwrap_or_default().iter().zip(offset + 1..);
         for ((name, kind), next) in rest {
             let ino = match next {
-                1 => number(path),
-                2 => number(path.parent().unwrap_or(path)),
-                _ => number(&path.join(name)),
+                1 => number(path, None),
+                2 => number(path.parent().unwrap_or(path), None),
+                _ => number(&path.join(name), None),
             };
             if reply.add(ino, next, file_type(*kind), name) {
                 break;

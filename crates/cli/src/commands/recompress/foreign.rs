@@ -20,11 +20,10 @@ pub(super) enum Format {
 
 impl Format {
     pub(super) fn of(start: &[u8]) -> Option<Self> {
-        let signatures =
-            [(&b"\xCF\x84"[..], Self::Lepton), (b"\0\0\0\x0CJXL \r\n\x87\n", Self::JpegXl)];
-        signatures
-            .into_iter()
-            .find_map(|(magic, format)| start.starts_with(magic).then_some(format))
+        match start {
+            [0xCF, 0x84, 1..=9, b'X'..=b'Z', ..] => Some(Self::Lepton),
+            _ => start.starts_with(b"\0\0\0\x0CJXL \r\n\x87\n").then_some(Self::JpegXl),
+        }
     }
 
     /// Each JPEG that the file can be read as. There is none if it was made from pixels.
@@ -100,33 +99,47 @@ fn lepton(file: &[u8], limits: &Limits) -> Result<Vec<Vec<u8>>, String> {
 fn jpeg_xl(file: &[u8], limits: &Limits) -> jxl_oxide::Result<Vec<Vec<u8>>> {
     let memory = AllocTracker::with_limit(limits.picture.memory.try_into().unwrap_or(usize::MAX));
     let (image, mut jpeg) =
-        (JxlImage::builder().alloc_tracker(memory).read(file)?, Comments::default());
+        (JxlImage::builder().alloc_tracker(memory).read(file)?, Gathered::default());
     if image.jpeg_reconstruction_status() == JpegReconstructionStatus::Unavailable {
         return Ok(Vec::new());
     }
     image.reconstruct_jpeg(&mut jpeg).map(|()| vec![jpeg.bytes])
 }
 
-/// Gathers a JPEG. jxl-oxide 0.12 writes a comment's marker, and then the marker's last byte again.
+/// Gathers a JPEG, and makes up for two faults of jxl-oxide 0.12. It writes the last byte of a comment's
+/// marker twice, and it mixes up quantisation tables that are not numbered in order.
 #[derive(Default)]
-struct Comments {
+struct Gathered {
     bytes: Vec<u8>,
-    follows_marker: bool,
+    follows_comment_marker: bool,
+    tables: u8,
+    /// What is to come of a segment of tables.
+    table_bytes: usize,
 }
 
-impl Write for Comments {
-    fn write(&mut self, piece: &[u8]) -> io::Result<usize> {
-        self.bytes.extend(match *piece {
-            [0xFE, high, low, ..]
-                if self.follows_marker
-                    && piece.len() == 1 + usize::from(u16::from_be_bytes([high, low])) =>
-            {
-                &piece[1..]
+impl Write for Gathered {
+    fn write(&mut self, mut piece: &[u8]) -> io::Result<usize> {
+        let (count, length) =
+            (piece.len(), |high, low| usize::from(u16::from_be_bytes([high, low])));
+        match *piece {
+            [id, ..] if self.table_bytes > 0 => {
+                if id & 15 != self.tables {
+                    return Err(io::Error::other("only djxl restores its order of tables"));
+                }
+                (self.tables, self.table_bytes) =
+                    (self.tables + 1, self.table_bytes.saturating_sub(count));
             }
-            _ => piece,
-        });
-        self.follows_marker = piece == [0xFF, 0xFE];
-        Ok(piece.len())
+            [0xFF, 0xDB, high, low] => self.table_bytes = length(high, low).saturating_sub(2),
+            [0xFE, high, low, ..]
+                if self.follows_comment_marker && count == 1 + length(high, low) =>
+            {
+                piece = &piece[1..]
+            }
+            _ => {}
+        }
+        self.follows_comment_marker = piece == [0xFF, 0xFE];
+        self.bytes.extend(piece);
+        Ok(count)
     }
 
     fn flush(&mut self) -> io::Result<()> {
