@@ -37,7 +37,7 @@ impl Mount {
     }
 
     fn stripes_decoded(&self) -> Result<usize> {
-        Ok(fs::read_to_string(&self.log)?.matches("model{").count())
+        Ok(fs::read_to_string(&self.log)?.matches("write scans{").count())
     }
 
     fn peak_megabytes(&self) -> Result<f64> {
@@ -103,7 +103,7 @@ pub(super) fn measure(jpak: &Path, photos: &[Photo], repeats: u32) -> Result<Tab
         counts.iter().max().unwrap_or(&0),
     );
     table.row(
-        "Stripes decoded by `exiftool -fast`, thumbnails' too",
+        "Stripes decoded by `exiftool -fast`, previews' too",
         [format!("{mean:.2} a photo; at most {most}")],
     );
 

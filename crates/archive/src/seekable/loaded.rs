@@ -183,7 +183,7 @@ impl Loaded {
         if missing.contains(&usize::MAX) {
             self.restore(decoder, source)?;
         } else if !missing.is_empty() {
-            missing.extend(self.ahead(decoder, &missing)?);
+            missing.extend(self.ahead(decoder, &missing, at..end)?);
             self.decode(decoder, source, &missing)?;
         }
         for (range, place) in self.places(at..end) {
@@ -202,15 +202,26 @@ impl Loaded {
         Ok(())
     }
 
-    /// The stripes to decode beside those that are `missing`.
-    fn ahead(&self, decoder: &Decoder, missing: &BTreeSet<usize>) -> Result<Vec<usize>, Failure> {
-        /// A stripe of fewer bytes may be a thumbnail, which a reader of metadata passes too.
-        const THUMBNAIL: usize = 32 << 10;
+    /// The stripes to decode beside those that are `missing` under `range`.
+    fn ahead(
+        &self,
+        decoder: &Decoder,
+        missing: &BTreeSet<usize>,
+        range: Range<u64>,
+    ) -> Result<Vec<usize>, Failure> {
+        /// Fewer bytes than the header that parts a thumbnail, which a reader of metadata passes too,
+        /// from the next picture.
+        const GAP: u64 = 16;
         let next = missing.last().map_or(0, |last| last + 1);
-        let before = missing.first().and_then(|first| self.shares.get(&first.checked_sub(1)?));
-        let is_going_on = before.is_some_and(|it| {
-            self.shares.len() > 1 || it.iter().map(Vec::len).sum::<usize>() > THUMBNAIL
-        });
+        let stripes = |range| {
+            self.places(range).filter_map(|(range, place)| match place {
+                Place::Share { stripe, .. } => Some((range.start, stripe)),
+                _ => None,
+            })
+        };
+        let start = stripes(range).find(|it| missing.contains(&it.1)).map_or(0, |it| it.0);
+        let is_going_on =
+            stripes(start.saturating_sub(GAP)..start).any(|it| self.shares.contains_key(&it.1));
         if !self.reads_ahead || !is_going_on {
             return Ok(Vec::new());
         }
