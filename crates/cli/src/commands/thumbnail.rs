@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use anyhow::Result;
-use jpak::codec::Decoded;
+use jpak::codec::{Decoded, Image, Pixels};
 use jpak::raster::{self, ExportOptions, Format};
 use jpak::{Decoder, FileKind, JpegInfo};
 use jpak_files::{Input, Source};
@@ -42,8 +42,7 @@ struct Thumbnail {
 }
 
 impl Thumbnail {
-    /// The preview in the Exif, if it is large enough. One of another shape has black bars, or is
-    /// from before a crop.
+    /// The preview in the Exif, if it is large enough. One of another shape may be from before a crop.
     fn preview(&self, file: &[u8]) -> Option<Decoded> {
         let ((width, height), exif) = if FileKind::of(file) == Some(FileKind::Archive) {
             let mut original = self.decoder.seekable(Cursor::new(file)).ok()?;
@@ -53,11 +52,31 @@ impl Thumbnail {
         };
         let mut preview = self.decoder.pixels(exif.thumbnail()?).ok()?;
         preview.orientation = exif.orientation();
+        if let Some(inner) = without_bars(&preview.image, f64::from(height) / f64::from(width)) {
+            preview.image = inner;
+        }
         let (across, down) = preview.image.size();
         let shape = across as f64 * f64::from(height) / (down as f64 * f64::from(width));
         let is_large = across.max(down) >= self.side.get() as usize;
         (is_large && (shape - 1.0).abs() < 0.02 && preview.warning.is_none()).then_some(preview)
     }
+}
+
+/// Cameras fit a wide picture into a preview of 4:3 with black bars. `shape` is its height over its width.
+fn without_bars(image: &Image, shape: f64) -> Option<Image> {
+    /// Beside the picture, a bar has its ringing.
+    const BLACK: f64 = 24.0;
+    let (Pixels::U8(samples), (across, down)) = (image.pixels(), image.size()) else { return None };
+    let (row, bar) =
+        (samples.len() / down, ((down as f64 - across as f64 * shape) / 2.0).round() as usize);
+    let (top, rest) = samples.split_at(bar * row);
+    let (inner, bottom) = rest.split_at_checked(rest.len().checked_sub(bar * row)?)?;
+    let is_black =
+        |bar: &[u8]| bar.iter().map(|&it| f64::from(it)).sum::<f64>() < BLACK * bar.len() as f64;
+    let size = (across, inner.len() / row);
+    (is_black(top) && is_black(bottom)).then(|| {
+        Image::new(size, image.precision(), image.color(), Pixels::U8(inner.into())).ok()
+    })?
 }
 
 impl Change for Thumbnail {

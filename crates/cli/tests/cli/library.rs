@@ -45,13 +45,15 @@ fn flat(width: u32, height: u32, level: u8) -> Vec<u8> {
 fn a_thumbnail_is_upright_and_from_the_preview_only_if_that_serves() {
     let folder = Folder::with_jpegs(&[]);
     folder.write("a.jpg", &with_exif(&flat(800, 400, 200), &flat(160, 80, 40)));
-    folder.write("bars.jpg", &with_exif(&flat(800, 400, 200), &flat(160, 120, 40)));
-    folder.ok("compress a.jpg bars.jpg");
+    folder.write("cropped.jpg", &with_exif(&flat(800, 400, 200), &flat(160, 120, 40)));
+    folder.write("black.jpg", &with_exif(&flat(800, 400, 200), &flat(160, 120, 0)));
+    folder.ok("compress a.jpg cropped.jpg black.jpg");
     for (name, size, level) in [
         ("a.jpg.jpak", 128, 40),
         ("a.jpg", 128, 40),
         ("a.jpg.jpak", 256, 200),
-        ("bars.jpg.jpak", 128, 200),
+        ("cropped.jpg.jpak", 128, 200),
+        ("black.jpg.jpak", 128, 0),
     ] {
         folder.ok(&format!("thumbnail {name} -f -o out.png --size {size}"));
         let image = image::load_from_memory(&folder.read("out.png")).unwrap().into_luma8();
