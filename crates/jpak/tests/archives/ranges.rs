@@ -113,3 +113,22 @@ fn damage_is_mended_or_spoils_only_the_ranges_over_it() {
     assert_eq!(Failure::from(range(&mut file, 0, usize::MAX).unwrap_err()).code(), Code::Damaged);
     assert!(range(&mut file, photo.len() / 2, usize::MAX).unwrap() == photo[photo.len() / 2..]);
 }
+
+#[test]
+fn reading_ahead_starts_within_a_picture_and_not_after_its_previews() {
+    let (preview, photo) = (read("astronaut.jpg"), camera_photo(|_| ()));
+    let file = [&preview[..], &preview, &photo].concat();
+    let held = |length: usize, reads_ahead: bool| {
+        let mut original = Decoder::default().seekable(Cursor::new(compress(&file, 0.0))).unwrap();
+        if reads_ahead {
+            original = original.reading_ahead();
+        }
+        for start in (0..length).step_by(4096) {
+            assert!(range(&mut original, start, 4096).unwrap() == file[start..][..4096]);
+        }
+        original.held_bytes()
+    };
+    let (header, half) = (2 * preview.len() + 10_000, file.len() / 2);
+    assert_eq!(held(header, true), held(header, false));
+    assert!(held(half, true) > held(half, false));
+}
