@@ -132,7 +132,8 @@ def info(archive: BytesLike, *, dictionary: Dictionary | None = None) -> Archive
     archive = as_bytes(archive)
     found = _native.info(archive)
     try:
-        original = _native.Original(archive, dictionary and dictionary._native, DEFAULT_LIMITS)
+        native = dictionary._native if dictionary else None
+        original = _native.Original(archive, native, DEFAULT_LIMITS)
         return ArchiveInfo(*found, *original.photo())
     except (DictionaryError, LimitError):
         return ArchiveInfo(*found)

@@ -3,6 +3,7 @@
 import io
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
 
 from . import _native
 from ._archive import Dictionary, decompress
@@ -25,10 +26,11 @@ class LazyOriginal(io.RawIOBase):
         translate: Callable[[Exception], Exception],
     ) -> None:
         self._length, self._position, self._translate = length, 0, translate
-        self._restore = lambda: decompress(archive, dictionary=dictionary, limits=limits)
+        self._restore = partial(decompress, archive, dictionary=dictionary, limits=limits)
         self._whole: bytes | None = None
         with self._translating():
-            self._ranges = _native.Original(archive, dictionary and dictionary._native, limits)
+            native = dictionary._native if dictionary else None
+            self._ranges = _native.Original(archive, native, limits)
 
     @contextmanager
     def _translating(self) -> Iterator[None]:
