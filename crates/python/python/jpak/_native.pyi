@@ -23,6 +23,7 @@ __all__ = [
     "join",
     "kind",
     "recover",
+    "repair",
     "split",
     "tidy",
     "write_file",
