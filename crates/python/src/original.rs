@@ -3,12 +3,12 @@
 use std::io::{Cursor, Read, Seek, SeekFrom};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use jpak::{Cancel, Exif, Failure, Seekable};
+use jpak::{Cancel, Exif, Failure, Seekable, Threads};
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
 
 use crate::archive::{Dictionary, decoder};
-use crate::work::{Limits, run};
+use crate::work::{Limits, call};
 
 /// The width, the height, the date and the camera.
 type Photo = (Option<u32>, Option<u32>, Option<String>, Option<String>);
@@ -31,12 +31,12 @@ impl Original {
         dictionary: Option<&Dictionary>,
         limits: Limits,
     ) -> PyResult<Self> {
-        let decoder = decoder(dictionary, limits, Cancel::new());
-        run(py, None, |_| decoder.seekable(Cursor::new(archive)).map(|it| Self(it.into())))
+        let decoder = decoder(dictionary, limits, Cancel::new()).with_threads(Threads::new(1));
+        call(py, || decoder.seekable(Cursor::new(archive)).map(|it| Self(it.into())))
     }
 
     fn photo(&self, py: Python<'_>) -> PyResult<Photo> {
-        run(py, None, |_| {
+        call(py, || {
             let mut original = self.lock();
             let ((width, height), exif) = (original.picture_size()?.unzip(), original.exif()?);
             let exif = exif.as_ref();
@@ -50,7 +50,7 @@ impl Original {
     }
 
     fn read(&self, py: Python<'_>, offset: u64, count: u64) -> PyResult<Vec<u8>> {
-        run(py, None, |_| {
+        call(py, || {
             let (mut original, mut bytes) = (self.lock(), Vec::new());
             original.seek(SeekFrom::Start(offset))?;
             original.by_ref().take(count).read_to_end(&mut bytes)?;

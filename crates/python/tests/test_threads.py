@@ -22,6 +22,7 @@ assert len(started - before) == 4
 for count in 1, 3, 1:
     jpak.decompress(archive, threads=count)
     jpak.info(archive)
+    jpak.info(jpak.compress(b"stored", threads=count))
 assert threads() == started
 if os.fork() == 0:
     os._exit(jpak.decompress(archive, threads=1) != photo)
