@@ -47,9 +47,7 @@ pub(crate) struct Args {
 pub(super) fn methods() -> impl TypedValueParser<Value = Method> {
     values::choice(Method::ALL.iter().filter_map(|&method| {
         let help = match method {
-            Method::Dict => {
-                "Saves about 19% of a camera photo, at two to three times the default's speed"
-            }
+            Method::Dict => "Saves about 19% of a camera photo, at three times the default's speed",
             Method::Fast => "About 27%, and a quarter quicker than the default",
             Method::Balanced => "About 29%",
             Method::Best => "About 31%, and up to nine times slower, to restore as well",
