@@ -139,14 +139,12 @@ impl Job<'_> {
             Some(Some(kind)) if kind == C::FROM && !self.batch.inputs().is_single() => Err(
                 refusal("exists", format!("{name} is itself a {kind}, so it is not overwritten")),
             ),
-            Some(_) if self.updates && !self.flags.force => {
-                match resume(conversion, &input, &destination, None) {
-                    Err(_) if conversion.is_outdated(&input, &destination.read(HELD)?) => {
-                        self.write(conversion, convert, &input, &destination, None)
-                    }
-                    outcome => outcome,
+            Some(_) if self.updates => match resume(conversion, &input, &destination, None) {
+                Err(_) if conversion.is_outdated(&input, &destination.read(HELD)?) => {
+                    self.write(conversion, convert, &input, &destination, None)
                 }
-            }
+                outcome => outcome,
+            },
             // Even with -f: what a run with --rm left may be the only copy of another photo.
             Some(_) if removes || source.is_in_folder() && !self.flags.force => {
                 resume(conversion, &input, &destination, removal)
@@ -247,13 +245,16 @@ pub(crate) fn restores(
     }
 
     let mut unmatched = Comparison(original);
-    decoder.decompress_stream(archive.reader(), &mut unmatched).map_err(
-        |failure| match failure {
-            Failure::Io(error) => error.into(),
-            other => other,
-        },
-    )?;
+    decoder.decompress_stream(archive.reader(), &mut unmatched).map_err(inner_failure)?;
     Ok((unmatched.0.read(&mut [0])? == 0).then_some(()).ok_or(Failure::Mismatch)?)
+}
+
+/// A reader or writer that decodes or compares passes its own failure on inside an I/O error.
+pub(crate) fn inner_failure(failure: Failure) -> Failure {
+    match failure {
+        Failure::Io(error) => error.into(),
+        other => other,
+    }
 }
 
 /// The error for an output that exists and `is` not the input's. Cameras reuse names, so it may be

@@ -4,7 +4,7 @@ use std::path::Path;
 use std::{fs, io};
 
 use anyhow::{Context, Result};
-use jpak_files::{Input, Outputs, Source, Writing};
+use jpak_files::{Outputs, Source, Writing};
 
 use crate::explain::refusal;
 use crate::report::Outcome;
@@ -29,10 +29,7 @@ impl Mirror<'_> {
     pub(crate) fn file(&self, source: &Source) -> Result<Outcome> {
         let input = source.open()?.read_or_stream(0)?;
         let destination = self.outputs.destination(source, |path| Ok(path.into()))?;
-        if destination.exists()
-            && !destination.path().is_symlink()
-            && are_equal(&input, &destination.read(0)?)?
-        {
+        if !destination.path().is_symlink() && destination.is_copy_of(source.path())? {
             return Ok(Outcome::AlreadyDone(None));
         }
         destination.write(Writing::default().like(&input).with_tags(), |output| {
@@ -89,21 +86,4 @@ fn make_folder(like: &Path, copy: &Path) -> io::Result<()> {
     #[cfg(not(unix))]
     let _ = permissions;
     Ok(())
-}
-
-fn are_equal(one: &Input, other: &Input) -> io::Result<bool> {
-    use io::Read;
-    if one.metadata().map(fs::Metadata::len) != other.metadata().map(fs::Metadata::len) {
-        return Ok(false);
-    }
-    let mut sides = [(one.reader(), Vec::new()), (other.reader(), Vec::new())];
-    loop {
-        for (reader, piece) in &mut sides {
-            piece.clear();
-            reader.take(1 << 18).read_to_end(piece)?;
-        }
-        if sides[0].1 != sides[1].1 || sides[0].1.is_empty() {
-            return Ok(sides[0].1 == sides[1].1);
-        }
-    }
 }

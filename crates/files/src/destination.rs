@@ -4,7 +4,7 @@ use std::fs::{self, Metadata};
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use crate::source::holds;
+use crate::source::{are_equal, holds};
 use crate::system::folder_of;
 use crate::{Action, Error, Input, Output, Source, pending};
 
@@ -97,6 +97,14 @@ impl Destination {
     /// Whether the file that is there has exactly these bytes.
     pub fn holds(&self, bytes: &[u8]) -> bool {
         self.is_file() && holds(&self.path, bytes).unwrap_or(false)
+    }
+
+    /// Whether the file that is there has the same bytes as the one at `path`.
+    ///
+    /// # Errors
+    /// [`Error::Io`].
+    pub fn is_copy_of(&self, path: &Path) -> Result<bool, Error> {
+        Ok(self.exists() && are_equal(path, &self.path).map_err(Action::ReadBack.on(&self.path))?)
     }
 
     /// Reads the file that is there, or its start if it has more than `most` bytes.

@@ -57,6 +57,11 @@ pub(super) fn methods() -> impl TypedValueParser<Value = Method> {
     }))
 }
 
+/// An archive whose source is removed is the only copy.
+pub(super) fn default_recovery(removes: bool) -> Recovery {
+    if removes { Recovery::STANDARD } else { Recovery::NONE }
+}
+
 fn method_help() -> String {
     format!("How to code the picture, from quickest to smallest [default: {}]", Method::default())
 }
@@ -72,8 +77,7 @@ pub(crate) fn run(args: &Args) -> Result<ExitCode> {
         options.store_if_smaller = false;
     }
     options.verify = !args.no_verify;
-    options.recovery =
-        args.recovery.unwrap_or(if args.files.rm { Recovery::STANDARD } else { Recovery::NONE });
+    options.recovery = args.recovery.unwrap_or(default_recovery(args.files.rm));
     options.limits = args.limits.limits();
     options.dictionary = args.dictionary.load()?;
     let dictionary = options.dictionary.as_ref().map(|it| it.id());

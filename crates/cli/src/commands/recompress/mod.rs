@@ -13,9 +13,10 @@ use jpak::{ArchiveInfo, Coding, Method, Options, Recovery};
 use jpak_files::{Input, Share};
 
 use super::LimitFlags;
-use super::compress::{Compress, methods};
+use super::compress::{Compress, default_recovery, methods};
 use super::dictionary::DictionaryFile;
 use crate::batch::{Batch, Footprint};
+use crate::convert::inner_failure;
 use crate::explain::refusal;
 use crate::input::{self, HELD};
 use crate::report::{Done, Outcome, Verb};
@@ -48,8 +49,7 @@ pub(crate) fn run(args: &Args) -> Result<ExitCode> {
     }
     let mut options = Options::new(args.method.unwrap_or_default());
     (options.limits, options.dictionary) = (args.limits.limits(), args.dictionary.load()?);
-    options.recovery =
-        args.recovery.unwrap_or(if args.rm { Recovery::STANDARD } else { Recovery::NONE });
+    options.recovery = args.recovery.unwrap_or(default_recovery(args.rm));
     #[cfg(feature = "import")]
     let importer = import::Importer::new(options.clone(), &args.batch, args.rm);
 
@@ -90,10 +90,7 @@ fn renew(args: &Args, mut options: Options, archive: &Input, share: &mut Share) 
     share.grow(archive.whole().map_or(0, |bytes| decoder.memory(bytes).saturating_mul(2)))?;
     let fill = |file: &mut (dyn Write + Send)| -> Result<Done> {
         let written = encoder.compress_stream(decoder.reader(archive.reader()), file);
-        let written = written.map_err(|failure| match failure {
-            jpak::Failure::Io(error) => error.into(),
-            other => other,
-        })?;
+        let written = written.map_err(inner_failure)?;
         // A limit of this run must not undo what an earlier one did.
         if let (Some(_), Coding::Stored(why)) = (method, written.coding)
             && why != jpak::Reason::Smaller
