@@ -6,6 +6,7 @@ use std::io::{self, BufWriter, Read, Seek, Write};
 use std::sync::Arc;
 
 use jpak_base::Limits;
+use jpak_containers::Excerpt;
 use jpak_jpeg_file::Transformed;
 use jpak_jpeg_file::pixels::Decoded;
 use jpak_stripes::{Cancel, Damage, Pipeline, Rebuild, Stage, Threads};
@@ -14,8 +15,10 @@ use twox_hash::XxHash3_64;
 
 use crate::dictionary::Unpacked;
 use crate::format::{Holding, Part};
+use crate::kept::Shared;
 use crate::reader::{Hashing, Restoring};
 use crate::walk::{Opened, Walk};
+use crate::wrapping::{self, Earlier};
 use crate::{Dictionary, Failure, FileKind, Reader, Restored, Salvaged, Seekable, memory, salvage};
 
 /// The longest `Vec` there can be.
@@ -31,12 +34,13 @@ pub struct Decoder {
     limits: Limits,
     dictionaries: Arc<Vec<Dictionary>>,
     pub(crate) pipeline: Pipeline,
+    pub(crate) file: Option<Shared>,
 }
 
 impl Decoder {
     /// A decoder with no dictionary, which works on the current [rayon] pool.
     pub fn new(limits: Limits) -> Self {
-        Self { limits, dictionaries: Arc::default(), pipeline: Pipeline::default() }
+        Self { limits, ..Self::default() }
     }
 
     /// The same with these dictionaries too, such as an array or an `Option` of them. Each archive
@@ -58,6 +62,17 @@ impl Decoder {
     #[must_use]
     pub fn with_cancel(mut self, cancel: Cancel) -> Self {
         self.pipeline.cancel = cancel;
+        self
+    }
+
+    /// The same, for the stream that is also this `file`.
+    ///
+    /// A container's archive stores a picture once, however far apart its copies were. So the methods
+    /// that take a stream keep its pictures: 32 MiB in memory, and then all in a temporary file. With
+    /// this they read them again instead. A file that holds anything else is just of no help.
+    #[must_use]
+    pub fn rereading(mut self, file: impl Read + Seek + Send + 'static) -> Self {
+        self.file = Some(Shared::new(file));
         self
     }
 
@@ -165,7 +180,8 @@ impl Decoder {
     pub fn repair(&self, archive: &[u8]) -> Result<(Vec<u8>, Restored), Failure> {
         let _span = info_span!("repair", bytes = archive.len()).entered();
         let mut copy = Vec::new();
-        let restored = Restoring::new(self, Walk::of_slice(archive, &self.limits))
+        let walk = Walk::of_slice(archive, &self.limits);
+        let restored = Restoring::rereading(self, walk, Some(io::Cursor::new(archive)))
             .run(&mut io::sink(), &mut copy)?;
         Ok((copy, restored))
     }
@@ -208,20 +224,18 @@ impl Decoder {
     pub fn verify(&self, archive: &[u8], original: &[u8]) -> Result<(), Failure> {
         let _span = info_span!("verify", bytes = archive.len()).entered();
         let opened = self.open(archive)?;
-        self.compare(&opened.parts, original)?;
+        let mut kept = opened.kept();
+        compared(original, |file| {
+            opened.parts.iter().try_for_each(|part| self.wrap(part, part.shares, &mut kept, file))
+        })?;
         let is_right = opened.parts.len() == 1 && opened.parts[0].original == opened.original;
         (is_right || opened.original == jpak_stripes::Original::of(original))
             .then_some(())
             .ok_or(Damage::OtherBytes.into())
     }
 
-    pub(crate) fn compare(&self, parts: &[Part], original: &[u8]) -> Result<(), Failure> {
-        let mut unmatched = Comparison(original);
-        match parts.iter().try_for_each(|part| self.rebuild(part, part.shares, &mut unmatched)) {
-            Ok(()) if unmatched.0.is_empty() => Ok(()),
-            Ok(()) | Err(Failure::Io(_)) => Err(Failure::Mismatch),
-            Err(failure) => Err(failure),
-        }
+    pub(crate) fn compare(&self, part: &Part, content: &[u8]) -> Result<(), Failure> {
+        compared(content, |file| self.rebuild(part, part.shares, file))
     }
 
     /// Decodes a JPEG, or the JPEG in an archive. One that is cut off or damaged is decoded as far
@@ -279,13 +293,13 @@ impl Decoder {
         if let [only] = &archive.parts[..]
             && only.original == archive.original
         {
-            return self.restore(only, file);
+            return self.restore(only, &mut archive.kept(), file);
         }
-        let hasher = &mut XxHash3_64::new();
+        let (hasher, mut kept) = (&mut XxHash3_64::new(), archive.kept());
         archive
             .parts
             .iter()
-            .try_for_each(|part| self.restore(part, &mut Hashing { file, hasher }))?;
+            .try_for_each(|part| self.restore(part, &mut kept, &mut Hashing { file, hasher }))?;
         (hasher.finish() == archive.original.checksum)
             .then_some(())
             .ok_or(Damage::OtherBytes.into())
@@ -295,19 +309,41 @@ impl Decoder {
     pub(crate) fn restore(
         &self,
         part: &Part,
+        earlier: &mut dyn Earlier,
         file: &mut (dyn Write + Send),
     ) -> Result<(), Failure> {
-        self.rebuild(part, None, file)
+        self.wrap(part, None, earlier, file)
     }
 
-    /// Verifying also checks the `shares`, on which only the reading of ranges relies.
-    fn rebuild(
+    fn wrap(
+        &self,
+        part: &Part,
+        shares: Option<&[u8]>,
+        earlier: &mut dyn Earlier,
+        file: &mut (dyn Write + Send),
+    ) -> Result<(), Failure> {
+        if part.plan.is_plain() {
+            return self.rebuild(part, shares, file);
+        }
+        let mut content = Vec::new();
+        self.rebuild(part, shares, &mut content)?;
+        let far = wrapping::gather(self, earlier, part.offset, wrapping::far_excerpts(&part.plan))?;
+        let source = |excerpt: Excerpt| match excerpt.back {
+            0 => content.get(excerpt.range()),
+            _ => far.get(&excerpt).map(Vec::as_slice),
+        };
+        wrapping::follow(&self.pipeline, &part.plan, source, part.original, file)
+    }
+
+    /// Writes a part's content. Verifying also checks the `shares`, on which only the reading of
+    /// ranges relies.
+    pub(crate) fn rebuild(
         &self,
         part: &Part,
         shares: Option<&[u8]>,
         file: &mut (dyn Write + Send),
     ) -> Result<(), Failure> {
-        let Part { original, stripes, literals, .. } = part;
+        let Part { content: original, stripes, literals, .. } = part;
         self.pipeline.check()?;
         let Holding::Modelled(model) = part.holding else {
             return Ok(original.check(file, &self.pipeline.cancel, |file| {
@@ -324,6 +360,19 @@ impl Decoder {
         let at_once = part.stripes_at_once(rebuild.largest());
         let fill = |index: usize, planes: &mut _| model.decode(stripes[index], tables, planes);
         Ok(rebuild.write(&self.pipeline, at_once, fill, *original, file)?)
+    }
+}
+
+/// Holds what `restore` writes to the `expected` bytes.
+pub(crate) fn compared(
+    expected: &[u8],
+    restore: impl FnOnce(&mut (dyn Write + Send)) -> Result<(), Failure>,
+) -> Result<(), Failure> {
+    let mut unmatched = Comparison(expected);
+    match restore(&mut unmatched) {
+        Ok(()) if unmatched.0.is_empty() => Ok(()),
+        Ok(()) | Err(Failure::Io(_)) => Err(Failure::Mismatch),
+        Err(failure) => Err(failure),
     }
 }
 

@@ -70,6 +70,7 @@ impl Encoder {
     /// Makes an archive of `file`.
     ///
     /// Bytes that are no JPEG, or none that can be modelled within the limits, are stored instead.
+    /// With [`Options::any`], the JPEGs inside them are modelled.
     /// With [`Options::store_if_smaller`], so are those that take less room stored. But for recovery
     /// data, the archive is then never more than 64 bytes longer than a `file` of up to 500 MiB, or
     /// 0.002% longer than a larger one.
@@ -84,7 +85,7 @@ impl Encoder {
         let (mut cutter, mut parts, mut rest) =
             (Cutter::new(self.clone()), Vec::<Coded>::new(), file);
         while parts.is_empty() || !rest.is_empty() {
-            let more = cutter.step(rest)?;
+            let more = cutter.step(rest, true)?;
             rest = &rest[more.iter().map(|part| part.built.length as usize).sum()..];
             parts.extend(more);
         }
@@ -99,7 +100,7 @@ impl Encoder {
             parts.clear();
             let reason =
                 if let Coding::Stored(reason) = report.coding { reason } else { Reason::Smaller };
-            parts.push(Policy { encoder: self, file, original, offset: None }.store(
+            parts.push(Policy::with_checksum(self, file, original, None).store(
                 reason,
                 report.detail,
                 None,

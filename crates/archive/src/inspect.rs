@@ -84,6 +84,19 @@ pub struct ArchiveInfo {
     pub archive_bytes: u64,
     /// The bytes that its recovery data takes.
     pub recovery_bytes: u64,
+    /// What was found in a file that was searched for JPEGs.
+    pub container: Option<ContainerInfo>,
+}
+
+/// The JPEGs that [`Options::any`](crate::Options::any) found in a file, less those inside others.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[non_exhaustive]
+pub struct ContainerInfo {
+    /// The number of them.
+    pub pictures: u64,
+    /// How many of those came before, and are stored once.
+    pub repeats: u64,
 }
 
 /// The workings of [`Method::Thesis`], summed over a file's pictures.
@@ -143,6 +156,7 @@ impl ArchiveInfo {
             format: 0,
             archive_bytes: 0,
             recovery_bytes: 0,
+            container: None,
         };
         while let Some(found) = walk.next(&mut io::sink())? {
             info.add(&walk.part(&found)?)?;
@@ -166,6 +180,11 @@ impl ArchiveInfo {
             }
             Holding::Stored(_) if part.offset == 0 => self.coding = part.holding.coding(),
             _ => {}
+        }
+        if let Some(census) = part.census {
+            let ContainerInfo { pictures, repeats } = self.container.get_or_insert_default();
+            *pictures = pictures.saturating_add(census.pictures).saturating_add(census.repeats);
+            *repeats = repeats.saturating_add(census.repeats);
         }
         self.stripes += part.stripes.len();
         self.structure_bytes += part.structure.len() as u64;

@@ -14,6 +14,7 @@
 //! ```
 
 mod coding;
+mod container;
 mod cutting;
 mod decoder;
 mod dictionary;
@@ -21,6 +22,7 @@ mod encoder;
 mod failure;
 mod format;
 mod inspect;
+mod kept;
 mod memory;
 mod modelling;
 mod options;
@@ -29,7 +31,9 @@ mod reader;
 mod recovery;
 mod salvage;
 mod seekable;
+mod unwrapping;
 mod walk;
+mod wrapping;
 mod writer;
 
 pub use coding::{Coding, Reason};
@@ -37,7 +41,7 @@ pub use decoder::Decoder;
 pub use dictionary::{Dictionary, DictionaryInfo, Trained, Trainer, Trial};
 pub use encoder::{Compressed, Encoder};
 pub use failure::Failure;
-pub use inspect::{ArchiveInfo, FileKind, ThesisInfo};
+pub use inspect::{ArchiveInfo, ContainerInfo, FileKind, ThesisInfo};
 pub use options::Options;
 pub use reader::{Reader, Restored};
 pub use recovery::Recovery;

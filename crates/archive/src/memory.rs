@@ -8,7 +8,7 @@ use jpak_stripes::{Method, Model, Rebuild, Threads, threads_for};
 
 use crate::dictionary::Unpacked;
 use crate::format::{Holding, Part};
-use crate::{Decoder, Encoder, Failure, Options, Recovery};
+use crate::{Decoder, Encoder, Failure, Options, Recovery, wrapping};
 
 /// A stripe and its coder's scratch take about this much for each block.
 const BLOCK_BYTES: u64 = 2 * size_of::<Block>() as u64;
@@ -18,13 +18,19 @@ const ORDINARY_STRIPE: u64 = 16 << 20;
 const ORDINARY_LITERALS: u64 = 16 << 20;
 
 pub(crate) fn to_compress(encoder: &Encoder, file: &[u8]) -> u64 {
-    let Options { method, dictionary, limits, recovery, .. } = encoder.options();
+    let Options { method, any, dictionary, limits, recovery, .. } = encoder.options();
     let splitter = Splitter::new(file, Model::of(*method).cut(), &limits.picture);
+    // A container's pictures are not looked for here. Its wrappers may give more than it has.
+    let unwrapped = if *any && splitter.is_err() {
+        ORDINARY_STRIPE + (8 * file.len() as u64).min(96 << 20)
+    } else {
+        0
+    };
     let blocks = splitter.map_or(0, |splitter| splitter.largest_stripe());
     // The file, the archive, and what verification holds back: literals and later scans.
     // A dictionary makes a second archive from the first.
     let copies = if dictionary.is_some() { 5 } else { 3 } + u64::from(*recovery != Recovery::NONE);
-    copies * file.len() as u64 + stripes(blocks, limits, &encoder.pipeline.threads)
+    copies * file.len() as u64 + unwrapped + stripes(blocks, limits, &encoder.pipeline.threads)
 }
 
 /// Beyond the archive itself.
@@ -53,13 +59,16 @@ fn for_part(decoder: &Decoder, part: &Part) -> Result<u64, Failure> {
         }
     };
     // What is held back on the way: unpacked literals, and later scans.
-    let length = part.original.length;
+    let length = part.content.length;
     let held = match (part.holding, part.literals) {
         (Holding::Stored(_), _) => 0,
         (_, Packed::Raw(literals)) => length.saturating_sub(literals.len() as u64),
         _ => length,
     };
-    Ok(held.saturating_add(picture))
+    // A plan needs the content, what it copies from earlier parts, and room for its wrappers.
+    let far: usize = wrapping::far_excerpts(&part.plan).map(|excerpt| excerpt.length).sum();
+    let planned = part.plan.steps().iter().map(|step| length + (far + 2 * step.memory()) as u64);
+    Ok(held.saturating_add(picture).saturating_add(planned.max().unwrap_or(0)))
 }
 
 /// For stripes of up to this many blocks. Ordinary ones count once, however many threads help.

@@ -4,7 +4,7 @@ use jpak_jpeg_file::Planes;
 use jpak_jpeg_file::exact::{Next, Recipe, Scouts, Splitter};
 use jpak_stripes::{Error, Method, Model, Stage, check_stripe, literals, threads_for};
 
-use crate::format::{Builder, Built, Holding, section_kind};
+use crate::format::{Built, Holding, section_kind};
 use crate::policy::Policy;
 
 /// The bytes of a scan that a thread scouts at a time.
@@ -27,7 +27,7 @@ pub(crate) fn model(job: &Policy<'_>, splitter: Splitter<'_>) -> Result<Built, E
     if !has_noise {
         return Ok(part);
     }
-    match code(job, job.encoder.split(job.file)?.wary()) {
+    match code(job, job.split()?.wary()) {
         Ok((wary, _)) if wary.records.len() < part.records.len() => Ok(wary),
         Err(Error::Cancelled) => Err(Error::Cancelled),
         _ => Ok(part),
@@ -36,7 +36,7 @@ pub(crate) fn model(job: &Policy<'_>, splitter: Splitter<'_>) -> Result<Built, E
 
 /// Gives the part, and [`Recipe::has_noise`].
 fn code(job: &Policy<'_>, splitter: Splitter<'_>) -> Result<(Built, bool), Error> {
-    let &Policy { encoder, original, offset, .. } = job;
+    let &Policy { encoder, original, .. } = job;
     let (options, model) = (encoder.options(), Model::of(encoder.options().method));
     let max_threads = threads_for(splitter.largest_stripe(), &options.limits);
     let least = threads_to_scout(model.method());
@@ -45,7 +45,7 @@ fn code(job: &Policy<'_>, splitter: Splitter<'_>) -> Result<(Built, bool), Error
         false => Scouts::default(),
     };
     let mut splitter = Some(splitter);
-    let mut builder = Builder::new(offset, original, Holding::Modelled(model));
+    let mut builder = job.builder(Holding::Modelled(model));
 
     let scout = || {
         let scout = || Stage::ReadScans.parallel(|| scouts.scout());
@@ -71,7 +71,11 @@ fn code(job: &Policy<'_>, splitter: Splitter<'_>) -> Result<(Built, bool), Error
         }
         Piece::Recipe(recipe) => {
             let parts: Vec<_> = recipe.literals().collect();
-            let literals = Stage::Literals.parallel(|| literals::compress_for(original, &parts));
+            let fits = parts.iter().map(|part| part.len() as u64).sum::<u64>() <= original.length;
+            let literals = Stage::Literals.parallel(|| match job.packs_hard() && fits {
+                true => literals::compress_hard(&parts),
+                false => literals::compress_for(original, &parts),
+            });
             Ok(Coded::Recipe { recipe, literals })
         }
     };

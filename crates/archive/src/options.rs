@@ -12,6 +12,9 @@ use crate::{Dictionary, Recovery};
 pub struct Options {
     /// How the coefficients are coded.
     pub method: Method,
+    /// Whether to look for JPEGs inside a file of any kind, such as a PDF, a ZIP or a video, and to
+    /// compress all else harder. Off by default: what is no JPEG is then just stored.
+    pub any: bool,
     /// The settings of [`Method::Thesis`]. Other methods ignore them.
     pub thesis: thesis::Settings,
     /// A dictionary to use wherever that gives a smaller archive, which then needs it.
@@ -33,6 +36,7 @@ impl Options {
     pub fn new(method: Method) -> Self {
         Self {
             method,
+            any: false,
             thesis: Default::default(),
             dictionary: None,
             verify: true,

@@ -1,9 +1,9 @@
 //! Whether a part stays modelled or is stored, and the proof that it comes back either way.
 
-use jpak_jpeg_file::exact::Splitter;
-use jpak_stripes::{Error, Original, Stage, literals};
+use jpak_jpeg_file::exact::{Placed, Splitter};
+use jpak_stripes::{Error, Model, Original, Stage, literals};
 
-use crate::format::{Builder, Built, Holding, Part, sealed_length, stored_length};
+use crate::format::{Builder, Built, Holding, Part, Wrapping, sealed_length, stored_length};
 use crate::{Coding, Encoder, Failure, Reason, Recovery, Written, modelling};
 
 /// No archive in memory is longer than its original by more than this, but for recovery data.
@@ -14,10 +14,14 @@ const BULK: u64 = 16 << 20;
 /// For one part.
 pub(crate) struct Policy<'a> {
     pub(crate) encoder: &'a Encoder,
+    /// Its content, and the length and checksum of that.
     pub(crate) file: &'a [u8],
     pub(crate) original: Original,
     /// Where it lies in the original, unless it is all of that.
     pub(crate) offset: Option<u64>,
+    /// Those of a container's part. Any other starts as a JPEG.
+    pub(crate) pictures: Option<&'a [Placed<'a>]>,
+    pub(crate) wrapping: Option<&'a Wrapping>,
 }
 
 /// A verified part, and how it was made.
@@ -44,7 +48,41 @@ impl Coded {
     }
 }
 
-impl Policy<'_> {
+impl<'a> Policy<'a> {
+    /// For a stretch that is its own content.
+    pub(crate) fn new(encoder: &'a Encoder, file: &'a [u8], offset: Option<u64>) -> Self {
+        Self::with_checksum(encoder, file, Original::of(file), offset)
+    }
+
+    pub(crate) fn with_checksum(
+        encoder: &'a Encoder,
+        file: &'a [u8],
+        original: Original,
+        offset: Option<u64>,
+    ) -> Self {
+        Self { encoder, file, original, offset, pictures: None, wrapping: None }
+    }
+
+    /// Reads the headers.
+    pub(crate) fn split(&self) -> Result<Splitter<'a>, jpak_jpeg_file::Error> {
+        let Some(pictures) = self.pictures else { return self.encoder.split(self.file) };
+        let (cut, limits) =
+            (Model::of(self.encoder.options().method).cut(), &self.encoder.options().limits);
+        Stage::ReadScans.serial(|| Splitter::of_pictures(self.file, pictures, cut, &limits.picture))
+    }
+
+    pub(crate) fn builder(&self, holding: Holding) -> Builder {
+        let stretch = self.wrapping.map_or(self.original, |wrapping| wrapping.stretch);
+        let mut builder = Builder::new(self.offset, stretch, holding);
+        self.wrapping.into_iter().for_each(|wrapping| builder.wrap(wrapping));
+        builder
+    }
+
+    /// Whether its literals may be most of what it holds.
+    pub(crate) fn packs_hard(&self) -> bool {
+        self.pictures.is_some()
+    }
+
     /// The part to keep, given what came of reading its headers.
     pub(crate) fn model(
         &self,
@@ -57,7 +95,9 @@ impl Policy<'_> {
     pub(crate) fn plain(&self) -> Result<Coded, Failure> {
         let is_bulk = self.offset.is_some_and(|offset| offset >= BULK);
         let pack = || {
-            if is_bulk {
+            if self.encoder.options().any {
+                literals::compress_hard(&[self.file])
+            } else if is_bulk {
                 literals::compress_bulk(self.file)
             } else {
                 literals::compress(&[self.file])
@@ -99,7 +139,8 @@ impl Policy<'_> {
         let packed = (may_store && may_win()).then(|| self.pack()).flatten();
         let payload = packed.as_ref().map_or(self.file.len(), Vec::len);
         let stored = if may_store {
-            sealed(stored_length(self.offset, self.original, payload))
+            let wrapping = self.wrapping.map_or(0, Wrapping::length);
+            sealed(stored_length(self.offset, self.original, payload) + wrapping)
         } else {
             u64::MAX
         };
@@ -118,7 +159,9 @@ impl Policy<'_> {
     }
 
     fn pack(&self) -> Option<Vec<u8>> {
-        Stage::Literals.serial(|| literals::compress(&[self.file]))
+        let compress =
+            if self.encoder.options().any { literals::compress_hard } else { literals::compress };
+        Stage::Literals.serial(|| compress(&[self.file]))
     }
 
     pub(crate) fn store(
@@ -127,7 +170,7 @@ impl Policy<'_> {
         detail: Option<String>,
         packed: Option<Vec<u8>>,
     ) -> Result<Coded, Failure> {
-        let builder = Builder::new(self.offset, self.original, Holding::Stored(reason));
+        let builder = self.builder(Holding::Stored(reason));
         let built = builder.finish(&[self.file], packed.as_deref(), None);
         drop(packed);
         self.verify(&built)?;
@@ -140,7 +183,7 @@ impl Policy<'_> {
         }
         let _span = tracing::info_span!("verify", bytes = built.records.len()).entered();
         Stage::Checksum.serial(|| built.check())?;
-        self.encoder.decoder().compare(&[Part::parse(&built.records)?], self.file)
+        self.encoder.decoder().compare(&Part::parse(&built.records)?, self.file)
     }
 }
 
@@ -155,7 +198,7 @@ mod tests {
     const PHOTO: &[u8] = include_bytes!("../testdata/astronaut.jpg");
 
     fn policy(encoder: &Encoder) -> Policy<'_> {
-        Policy { encoder, file: PHOTO, original: Original::of(PHOTO), offset: None }
+        Policy::new(encoder, PHOTO, None)
     }
 
     fn modelled(encoder: &Encoder) -> Result<Built, Error> {
@@ -207,7 +250,7 @@ mod tests {
         let encoder = Encoder::default();
         for length in (0..300).chain(16_340..16_400) {
             let (file, offset) = (&vec![0; length][..], None);
-            let policy = Policy { encoder: &encoder, file, original: Original::of(file), offset };
+            let policy = Policy::new(&encoder, file, offset);
             let built = policy.store(Reason::Smaller, None, None).unwrap().built;
             let foretold = [stored_length(offset, policy.original, length)];
             let archive = Framer::seal(vec![built], policy.original, Recovery::NONE);

@@ -2,11 +2,12 @@
 
 use std::fmt;
 use std::hash::Hasher;
-use std::io::{self, BufRead, Read, Write};
+use std::io::{self, BufRead, Read, Seek, Write};
 
 use jpak_stripes::Damage;
 use twox_hash::XxHash3_64;
 
+use crate::kept::{Kept, Shared};
 use crate::walk::Walk;
 use crate::{Decoder, Failure, Mended};
 
@@ -23,7 +24,8 @@ pub struct Restored {
 }
 
 /// Restores the parts that a walk finds, and holds them to the whole original's checksum.
-pub(crate) struct Restoring<'a, R> {
+pub(crate) struct Restoring<'a, R, F = Shared> {
+    kept: Kept<F>,
     decoder: Decoder,
     walk: Walk<'a, R>,
     hasher: XxHash3_64,
@@ -32,7 +34,15 @@ pub(crate) struct Restoring<'a, R> {
 
 impl<'a, R: Read> Restoring<'a, R> {
     pub(crate) fn new(decoder: &Decoder, walk: Walk<'a, R>) -> Self {
+        Self::rereading(decoder, walk, decoder.file.clone())
+    }
+}
+
+impl<'a, R: Read, F: Read + Seek> Restoring<'a, R, F> {
+    /// The `file`, if there is one, should be what the walk goes through.
+    pub(crate) fn rereading(decoder: &Decoder, walk: Walk<'a, R>, file: Option<F>) -> Self {
         Self {
+            kept: Kept::new(file),
             decoder: decoder.clone(),
             walk: walk.mending(),
             hasher: XxHash3_64::new(),
@@ -65,9 +75,15 @@ impl<'a, R: Read> Restoring<'a, R> {
         let restored = self.walk.part(&found).and_then(|part| {
             // A mend is only a guess, and what is written cannot be taken back.
             if self.walk.summary.mended.is_some() && self.is_wary {
-                self.decoder.restore(&part, &mut io::sink())?;
+                self.decoder.restore(&part, &mut self.kept, &mut io::sink())?;
             }
-            self.decoder.restore(&part, &mut Hashing { file, hasher: &mut self.hasher })
+            let file = &mut Hashing { file, hasher: &mut self.hasher };
+            self.decoder.restore(&part, &mut self.kept, file)?;
+            if part.census.is_some_and(|it| it.pictures > 0) && self.walk.summary.original.is_none()
+            {
+                self.kept.keep(part.offset, found.position(), self.walk.records(&found))?;
+            }
+            Ok(())
         });
         restored.map(|()| None).map_err(|it| self.walk.cause(it))
     }
@@ -104,7 +120,8 @@ impl Write for Hashing<'_> {
 /// The original of an archive, as a stream. [`Decoder::reader`] gives one.
 ///
 /// It holds one picture or 4 MiB of the original, and gives out none of it before that has passed
-/// its checksum. It mends damage on the way, for which it keeps up to 48 MiB of the archive. An
+/// its checksum. It mends damage on the way, for which it keeps up to 48 MiB of the archive. For a
+/// container's archive, see [`Decoder::rereading`]. An
 /// [`io::Error`] from it holds a [`Failure`], unless it is the inner reader's.
 ///
 /// ```

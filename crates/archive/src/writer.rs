@@ -15,7 +15,8 @@ use crate::{Coding, Encoder, Failure};
 ///
 /// It holds the first 32 MiB, and a file no longer than that gets the archive that
 /// [`Encoder::compress`] makes. From then on it holds one picture or 13 MiB, and with recovery data
-/// also 48 MiB of the archive. Each part is verified before it is passed on.
+/// also 48 MiB of the archive. With [`Options::any`](crate::Options::any) it holds 32 MiB, and 12 more for
+/// each further thread. Each part is verified before it is passed on.
 ///
 /// The archive is whole only after [`finish`](Self::finish), so `flush` passes on no more than is
 /// ready. An [`io::Error`] from it holds a [`Failure`], unless it is the inner writer's.
@@ -78,7 +79,7 @@ impl<W: Write> Writer<W> {
     pub fn finish(mut self) -> Result<(W, Written), Failure> {
         self.check()?;
         while self.started.is_some() && !self.pending.is_empty() {
-            self.step()?;
+            self.step(true)?;
         }
         let written = if let Some((mut framer, mut written)) = self.started {
             framer.finish(Original { length: self.length, checksum: self.hasher.finish() });
@@ -109,14 +110,14 @@ impl<W: Write> Writer<W> {
         self.pending.try_reserve(bytes.len()).map_err(io::Error::from)?;
         self.pending.extend_from_slice(bytes);
         while self.pending.len() > self.cutter.window() {
-            self.step()?;
+            self.step(false)?;
         }
         self.has_failed = false;
         Ok(bytes.len())
     }
 
-    fn step(&mut self) -> Result<(), Failure> {
-        let (parts, mut used) = (self.cutter.step(&self.pending)?, 0);
+    fn step(&mut self, is_last: bool) -> Result<(), Failure> {
+        let (parts, mut used) = (self.cutter.step(&self.pending, is_last)?, 0);
         for part in parts {
             let recovery = self.cutter.encoder().options().recovery;
             let (framer, written) =

@@ -10,7 +10,7 @@ use jpak_files::{Destination, Input, Outputs, Removal, Share, Source, Writing};
 
 use crate::batch::{Batch, Footprint};
 use crate::explain::refusal;
-use crate::input::{HELD, kind_of};
+use crate::input::{HELD, decoder_for, kind_of};
 use crate::mirror::Mirror;
 use crate::output::{OutputFlags, Tally};
 use crate::report::{Done, Outcome, Verb};
@@ -33,6 +33,11 @@ pub(crate) trait Conversion: Sync {
 
     /// About the most memory that the conversion takes, with the input, and the conversion itself.
     fn plan<'a>(&'a self, input: &'a Input) -> (u64, impl Convert);
+
+    /// Refuses an output that is not worth keeping.
+    fn accept(&self, _source: &Source, _done: &Done) -> Result<()> {
+        Ok(())
+    }
 
     /// For an input that cannot be converted whole, the means to save some of it.
     fn rescue<'a>(&'a self, _input: &'a Input) -> Option<Rescue<'a>> {
@@ -157,7 +162,12 @@ impl Job<'_> {
                 resume(conversion, &input, &destination, None)?;
                 Err(jpak_files::Error::Exists(path.into()).into())
             }
-            _ => self.write(conversion, convert, &input, &destination, removal),
+            _ => {
+                let convert = |output: &mut (dyn Write + Send)| {
+                    convert(output).and_then(|done| conversion.accept(source, &done).map(|()| done))
+                };
+                self.write(conversion, convert, &input, &destination, removal)
+            }
         }
     }
 
@@ -245,7 +255,9 @@ pub(crate) fn restores(
     }
 
     let mut unmatched = Comparison(original);
-    decoder.decompress_stream(archive.reader(), &mut unmatched).map_err(inner_failure)?;
+    decoder_for(decoder, archive)
+        .decompress_stream(archive.reader(), &mut unmatched)
+        .map_err(inner_failure)?;
     Ok((unmatched.0.read(&mut [0])? == 0).then_some(()).ok_or(Failure::Mismatch)?)
 }
 

@@ -4,7 +4,7 @@ use std::fmt;
 use std::path::Path;
 
 use anyhow::Result;
-use jpak::{Failure, FileKind};
+use jpak::{Decoder, Failure, FileKind};
 use jpak_files::{Input, Opened, Source};
 
 use crate::kind::{Kind, has_extension};
@@ -51,6 +51,38 @@ pub(crate) fn open(source: &Source, wanted: &[FileKind]) -> Result<Opened> {
         return Ok(opened);
     }
     Err(wrong_kind(source, wanted, opened.start()))
+}
+
+/// As [`open`], for a file to compress. With `any` that is of any kind, except that a folder's
+/// archives, dictionaries and attribute files stay as they are.
+pub(crate) fn open_to_compress(source: &Source, any: bool) -> Result<Opened> {
+    let opened = source.open()?;
+    let kind = FileKind::of(opened.start());
+    if kind == Some(FileKind::Jpeg) {
+        return Ok(opened);
+    }
+    let mut found = Kind::of(source.path(), opened.start());
+    let is_ours = kind.is_some() || has_extension(source.path());
+    if any && !(source.is_in_folder() && (is_ours || found.is_companion())) {
+        return Ok(opened);
+    } else if !is_ours && !source.is_in_folder() {
+        found.description += "; --any takes any file, and shrinks the JPEGs in it";
+    }
+    Err(WrongKind::new(source, "JPEG", found).into())
+}
+
+/// With `--any`, whether a file in a folder is better left as it is.
+pub(crate) fn gains_too_little(bytes: u64, archive_bytes: u64) -> bool {
+    archive_bytes > bytes - bytes.div_ceil(50)
+}
+
+/// The decoder for a streamed `archive`, which then needs no temporary file unless it is a pipe.
+pub(crate) fn decoder_for(decoder: &Decoder, archive: &Input) -> Decoder {
+    let is_long_file = archive.whole().is_none() && archive.metadata().is_some();
+    match is_long_file.then(|| std::fs::File::open(archive.path())) {
+        Some(Ok(file)) => decoder.clone().rereading(file),
+        _ => decoder.clone(),
+    }
 }
 
 fn wrong_kind(source: &Source, wanted: &[FileKind], start: &[u8]) -> anyhow::Error {

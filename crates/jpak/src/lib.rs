@@ -93,7 +93,7 @@
 //! |---|---|---|
 //! | Info | For a file: `compress`, `decompress`, `verify`, `repair`, `salvage`, `decode`, `split photo`, `join photo` | `bytes` of input, and `method` or `mode` |
 //! | Debug | `stripe` | `index` |
-//! | Debug | For a stage: `read scans`, `model`, `write scans`, `literals`, `join`, `checksum`, `parts`, `cipher` | `serial`, if more threads would not shorten it |
+//! | Debug | For a stage: `read scans`, `model`, `write scans`, `literals`, `search`, `wrappers`, `join`, `checksum`, `parts`, `cipher` | `serial`, if more threads would not shorten it |
 //!
 //! Stages never nest and never wait for another thread, so their times add up to the work done.
 //!
@@ -116,9 +116,9 @@ pub use functions::{
     compress, compress_stream, decompress, decompress_stream, decompress_to, verify,
 };
 pub use jpak_archive::{
-    ArchiveInfo, Coding, Compressed, Decoder, Dictionary, DictionaryInfo, Encoder, Failure,
-    FileKind, Mended, Options, Reader, Reason, Recovery, Restored, Salvaged, Seekable, ThesisInfo,
-    Trained, Trainer, Trial, Writer, Written,
+    ArchiveInfo, Coding, Compressed, ContainerInfo, Decoder, Dictionary, DictionaryInfo, Encoder,
+    Failure, FileKind, Mended, Options, Reader, Reason, Recovery, Restored, Salvaged, Seekable,
+    ThesisInfo, Trained, Trainer, Trial, Writer, Written,
 };
 pub use jpak_base::{
     Code, DictionaryId, Error, Limit, Limits, ParseIdError, PictureLimit, PictureLimits,

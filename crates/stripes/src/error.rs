@@ -79,6 +79,9 @@ pub enum Unknown {
     /// A use of a dictionary.
     #[error("a dictionary in a new way")]
     DictionaryUse,
+    /// A kind of wrapper around a picture.
+    #[error("wrappers of kind {0}")]
+    Wrapper(u8),
 }
 
 impl From<Unknown> for Error {

@@ -6,7 +6,7 @@ use std::io::{self, Read, Write};
 use brotli::enc::BrotliEncoderParams;
 use jpak_entropy::bytes::{ByteReader, write_varint};
 
-use crate::estimate::by_sample;
+use crate::estimate::{by_sample, is_dense};
 pub use crate::estimate::{estimate, may_shrink_below};
 use crate::section::{self, tag};
 use crate::{Damage, Original};
@@ -40,6 +40,18 @@ pub fn compress_bulk(bytes: &[u8]) -> Option<Vec<u8>> {
     (!is_dense).then(|| compress(&[bytes])).flatten()
 }
 
+/// As [`compress`], for all that is no picture in a file of any kind, which may be most of it.
+pub fn compress_hard(parts: &[&[u8]]) -> Option<Vec<u8>> {
+    let length = total_length(parts);
+    if length < TINY || length > SMALL && is_dense(parts) {
+        return None;
+    }
+    // Quality 5 is the least that is always as good as zstd's default.
+    let mut payload = brotli_at(parts, if length <= SMALL { 7 } else { 5 }, 23);
+    payload.shrink_to_fit();
+    Some(payload).filter(|payload| payload.len() < length)
+}
+
 /// As [`compress`], for the literals of an archive. The edits of a badly damaged scan can outgrow
 /// the `original` file, and no reader unpacks that much, so they then stay as they are.
 pub fn compress_for(original: Original, parts: &[&[u8]]) -> Option<Vec<u8>> {
@@ -60,13 +72,17 @@ pub(crate) fn total_length(parts: &[&[u8]]) -> usize {
 }
 
 pub(crate) fn brotli(parts: &[&[u8]]) -> Vec<u8> {
+    // Quality 5 and up take longer to set up than a small photo takes in all, for a hundredth of a
+    // per cent. Quality 2 is twice as fast as 4.
+    brotli_at(parts, if total_length(parts) <= SMALL { 4 } else { 2 }, 22)
+}
+
+fn brotli_at(parts: &[&[u8]], quality: i32, window_bits: i32) -> Vec<u8> {
     let length = total_length(parts);
     let params = BrotliEncoderParams {
-        // Quality 5 and up take longer to set up than a small photo takes in all, for a hundredth
-        // of a per cent. Quality 2 is twice as fast as 4.
-        quality: if length <= SMALL { 4 } else { 2 },
+        quality,
         // Both sides allocate the whole window.
-        lgwin: (length.max(1).ilog2() as i32 + 1).clamp(10, 22),
+        lgwin: (length.max(1).ilog2() as i32 + 1).clamp(10, window_bits),
         size_hint: length,
         ..Default::default()
     };

@@ -114,6 +114,26 @@ impl Pipeline {
         });
         queue.finish()
     }
+
+    /// Does the `work` on all `jobs` side by side, and gives the results in order. Unlike a stage of
+    /// [`Self::run`], that work may run pipelines itself, since no job waits for another.
+    pub fn each<Job: Send, Done: Send>(
+        &self,
+        jobs: Vec<Job>,
+        work: impl Fn(Job) -> Done + Sync,
+    ) -> Vec<Done> {
+        let threads = if jobs.len() > 1 { self.threads.count().min(jobs.len()) } else { 1 };
+        let (jobs, results) = (Mutex::new(jobs.into_iter().enumerate()), Mutex::new(Vec::new()));
+        self.threads.run(threads, &|| {
+            while let Some((index, job)) = { lock(&jobs).next() } {
+                let done = work(job);
+                lock(&results).push((index, done));
+            }
+        });
+        let mut results = std::mem::take(&mut *lock(&results));
+        results.sort_by_key(|result| result.0);
+        results.into_iter().map(|result| result.1).collect()
+    }
 }
 
 /// Coders allocate and free a few megabytes for each stripe. glibc would hand those back to the

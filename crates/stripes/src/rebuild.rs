@@ -161,7 +161,7 @@ impl<'a> Rebuild<'a> {
         };
         let mut all = Vec::new();
         self.each_of(pipeline, indices, at_once, work, |encoded| {
-            all.push(encoded.shares().unwrap_or_default().to_vec());
+            all.push(encoded.shares().into_iter().flatten().map(Vec::from).collect());
             Ok(())
         })?;
         Ok(all)

@@ -17,6 +17,11 @@ pub mod tag {
     pub const SAMPLES: u8 = 5;
 }
 
+/// Whether a section of this kind is a stripe.
+pub fn is_stripe(kind: u8) -> bool {
+    matches!(Section::new(kind, &[]), Section::Stripe(_))
+}
+
 /// A section, as far as this crate knows its kind.
 #[derive(Debug, Clone, Copy)]
 pub enum Section<'a> {

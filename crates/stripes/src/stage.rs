@@ -23,6 +23,10 @@ pub enum Stage {
     Parts,
     /// `cipher`: encrypting or decrypting a secret.
     Cipher,
+    /// `search`: finding the pictures in other bytes, also under wrappers, and those that came before.
+    Search,
+    /// `wrappers`: working out how to wrap pictures again, or doing so.
+    Wrappers,
 }
 
 impl Stage {
@@ -46,6 +50,8 @@ impl Stage {
             Self::Checksum => debug_span!("checksum", serial),
             Self::Parts => debug_span!("parts", serial),
             Self::Cipher => debug_span!("cipher", serial),
+            Self::Search => debug_span!("search", serial),
+            Self::Wrappers => debug_span!("wrappers", serial),
         }
     }
 }

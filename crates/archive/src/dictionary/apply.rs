@@ -9,7 +9,7 @@ use jpak_stripes::{Model, Rebuild, Stage, Unknown, check_stripe};
 
 use super::{Dictionary, Unpacked, Usage};
 use crate::Encoder;
-use crate::format::{Builder, Built, Holding, Part, section_kind};
+use crate::format::{Built, Holding, Part, section_kind};
 use crate::policy::Policy;
 
 impl Dictionary {
@@ -24,7 +24,7 @@ impl Dictionary {
             .filter(|stripes| stripes.iter().map(Vec::len).sum::<usize>() < old_bytes);
         let patch = |bytes| Stage::Literals.serial(|| self.0.metadata.patch(bytes));
         let pack = |bytes: &[u8]| {
-            Stage::Literals.serial(|| literals::compress_for(part.original, &[bytes]))
+            Stage::Literals.serial(|| literals::compress_for(part.content, &[bytes]))
         };
         let structure = patch(&recipe.structure);
         let patched_literals = (patch(&recipe.literals)).map(|patch| (pack(&patch), patch)).filter(
@@ -36,7 +36,7 @@ impl Dictionary {
             | (Usage::STRUCTURE * u8::from(structure.is_some()))
             | (Usage::LITERALS * u8::from(patched_literals.is_some()));
 
-        let mut builder = Builder::new(job.offset, part.original, part.holding);
+        let mut builder = job.builder(part.holding);
         builder.section(section_kind::DICTIONARY, &Usage { id: self.id(), parts }.to_bytes());
         for (index, stripe) in part.stripes.iter().enumerate() {
             builder.stripe(

@@ -48,7 +48,7 @@ impl<'a> Unpacked<'a> {
         Stage::Literals.serial(|| {
             let (tables, structure) = (Self::tables(part, given)?, Self::structure(part, given)?);
             let literals = expand(
-                part.literals.unpack(part.original.length)?,
+                part.literals.unpack(part.content.length)?,
                 used(part, given, Usage::LITERALS)?,
             )?;
             Ok(Self { structure, literals, tables })

@@ -6,12 +6,15 @@ use jpak_stripes::{Damage, Original, Stage};
 
 use super::envelope::digits;
 use super::part::{Holding, STORED, section_kind};
+use super::plan::Wrapping;
 use super::record::{self, kind};
 
 pub(crate) const SPARE_MAGIC: &[u8; 4] = b"\x8AHED";
 
 /// A part of fewer bytes than this is one record, as is one that has a single stripe.
 const SMALL: usize = 16 << 10;
+/// A plan of more bytes than this is a piece, and so is not repeated in a spare.
+const SHORT_PLAN: usize = 2 << 10;
 /// From so many bytes on, a part's head is written twice.
 const LARGE: usize = 192 << 10;
 
@@ -74,6 +77,16 @@ impl Builder {
         }
     }
 
+    /// Adds what a scan of the stretch has led to.
+    pub(crate) fn wrap(&mut self, wrapping: &Wrapping) {
+        wrapping.census.iter().for_each(|it| self.section(section_kind::CENSUS, &it.to_bytes()));
+        match &wrapping.section {
+            Some(plan) if plan.len() > SHORT_PLAN => self.piece(section_kind::PLAN, plan),
+            Some(plan) => self.section(section_kind::PLAN, plan),
+            None => {}
+        }
+    }
+
     /// A small section.
     pub(crate) fn section(&mut self, kind: u8, payload: &[u8]) {
         section::write(&mut self.inline, kind, &[payload]);
@@ -81,6 +94,10 @@ impl Builder {
 
     pub(crate) fn stripe(&mut self, kind: u8, payload: &[u8]) {
         self.stripes += 1;
+        self.piece(kind, payload);
+    }
+
+    fn piece(&mut self, kind: u8, payload: &[u8]) {
         self.entries.push(kind);
         write_varint(&mut self.entries, payload.len() as u64);
         record::write(&mut self.records, kind::PIECE, &[payload]);

@@ -8,8 +8,10 @@ pub(crate) mod envelope;
 mod framer;
 pub(crate) mod index;
 mod part;
+mod plan;
 pub(crate) mod record;
 
 pub(crate) use builder::{Builder, Built, SPARE_MAGIC, spare, stored_length};
 pub(crate) use framer::{Framer, sealed_length};
 pub(crate) use part::{Head, Holding, Part, section_kind};
+pub(crate) use plan::{Census, Wrapping};

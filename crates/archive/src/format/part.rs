@@ -1,10 +1,12 @@
 //! Reading a part: all that restores one stretch of the original.
 
+use jpak_containers::Plan;
 use jpak_entropy::bytes::ByteReader;
 use jpak_stripes::literals::Packed;
 use jpak_stripes::section::{Section, Stripe, set_once};
 use jpak_stripes::{Damage, Model, Original, Unknown};
 
+use super::plan::{self, Census};
 use super::record::{self, kind};
 use crate::dictionary::Usage;
 use crate::{Coding, Failure, Reason};
@@ -17,6 +19,10 @@ pub(crate) mod section_kind {
     pub(crate) const DICTIONARY: u8 = 6;
     /// The kinds and lengths of the sections that follow the head as records of their own.
     pub(crate) const PIECES: u8 = 7;
+    /// How to make the stretch, if that is not just the content.
+    pub(crate) const PLAN: u8 = 8;
+    /// It marks a part of a container, from which later ones may copy.
+    pub(crate) const CENSUS: u8 = 9;
     /// The length of each stripe's share of each scan.
     pub(crate) const SHARES: u8 = 128;
 }
@@ -120,6 +126,7 @@ impl<'a> Head<'a> {
         };
         let (mut stripes, mut structure, mut literals) = (Vec::new(), None, None);
         let (mut dictionary, mut shares, twice) = (None, None, "a section is there twice");
+        let (mut planned, mut census) = (None, None);
         for section in sections {
             match section? {
                 Section::Stripe(stripe) => stripes.push(stripe),
@@ -129,6 +136,12 @@ impl<'a> Head<'a> {
                 }
                 Section::Other(section_kind::DICTIONARY, payload) => {
                     set_once(&mut dictionary, Usage::parse(payload)?, twice)?;
+                }
+                Section::Other(section_kind::PLAN, payload) if self.may_skip => {
+                    set_once(&mut planned, plan::parse(payload, self.original)?, twice)?
+                }
+                Section::Other(section_kind::CENSUS, payload) if self.may_skip => {
+                    set_once(&mut census, Census::parse(payload)?, twice)?
                 }
                 Section::Other(kind, _) if kind < kind::SKIPPABLE || !self.may_skip => {
                     return Err(Failure::Newer(Unknown::Section(kind)));
@@ -144,7 +157,11 @@ impl<'a> Head<'a> {
         }
         let (structure, literals) =
             (structure.unwrap_or_default(), literals.unwrap_or(Packed::Raw(&[])));
+        let (content, plan) = planned.unwrap_or((self.original, Plan::default()));
         Ok(Part {
+            content,
+            plan,
+            census,
             offset: self.offset,
             original: self.original,
             holding,
@@ -163,6 +180,10 @@ pub(crate) struct Part<'a> {
     pub(crate) offset: u64,
     /// Its own stretch of the original.
     pub(crate) original: Original,
+    /// What its stripes and literals restore, and how that becomes the stretch.
+    pub(crate) content: Original,
+    pub(crate) plan: Plan,
+    pub(crate) census: Option<Census>,
     pub(crate) holding: Holding,
     pub(crate) stripes: Vec<Stripe<'a>>,
     pub(crate) structure: &'a [u8],

@@ -1,5 +1,6 @@
 //! Saving what can be saved of an archive that is beyond repair.
 
+mod container;
 mod first_format;
 mod records;
 
@@ -9,12 +10,13 @@ use std::ops::Range;
 use jpak_jpeg_file::exact::{self, Remains};
 use jpak_stripes::check_stripe;
 use jpak_stripes::literals::Packed;
-use jpak_stripes::section::{Section, Stripe, tag};
+use jpak_stripes::section::{Section, Stripe, is_stripe};
 
 use crate::dictionary::Unpacked;
 use crate::format::envelope::{CHECKSUM_BYTES, Preamble};
 use crate::format::record;
 use crate::format::{Head, Holding, Part};
+use crate::kept::Kept;
 use crate::walk::Walk;
 use crate::{Decoder, Failure};
 use records::{Records, contents};
@@ -45,6 +47,7 @@ struct Salvage<'a> {
     decoder: &'a Decoder,
     file: &'a mut dyn Write,
     report: Salvaged,
+    kept: Kept<io::Cursor<&'a [u8]>>,
     /// The length of the archive, which bounds what it may ask for.
     paid: usize,
     /// How far into the original the parts so far go.
@@ -61,8 +64,14 @@ pub(crate) fn salvage(
     // Whatever stops it, the bytes before that have gained.
     walk.all().ok();
     let archive = &*walk.into_bytes();
-    let mut salvage =
-        Salvage { decoder, file, report: Salvaged::default(), paid: archive.len(), offset: 0 };
+    let mut salvage = Salvage {
+        decoder,
+        file,
+        report: Salvaged::default(),
+        kept: Kept::of_slice(archive),
+        paid: archive.len(),
+        offset: 0,
+    };
     let outcome = match Preamble::read(archive) {
         Ok(preamble) if preamble.version == 1 => salvage.first_format(archive, preamble),
         _ => salvage.parts(archive),
@@ -124,6 +133,7 @@ impl Salvage<'_> {
                 .filter(|it| it.offset >= self.offset)
             {
                 end = self.part(&head, &records, end)?;
+                self.kept.note(head.offset, position);
                 is_whole = record[0] == record::kind::WHOLE;
             }
             next = Some(end);
@@ -147,7 +157,7 @@ impl Salvage<'_> {
             let (start, whole) = (position, record::length(length));
             position = start.saturating_add(whole);
             let record = records.intact(start, whole);
-            if matches!(kind, tag::COEFFICIENTS | tag::SAMPLES) {
+            if is_stripe(kind) {
                 stripes.push(record.is_some());
             } else {
                 has_literals &= record.is_some();
@@ -162,17 +172,22 @@ impl Salvage<'_> {
             record
                 .as_ref()
                 .map_or(&[][..], |it| &it[it.len() - record::CRC_BYTES - length..][..*length])
-        }))?;
+        }));
+        let part = match part {
+            Err(failure) if failure.may_be_damage() || !has_literals => return Ok(position),
+            part => part?,
+        };
         let (mut bytes, inline) = (Vec::new(), part.stripes.len() - stripes.len());
         let stripe = |index: usize, count| {
             (count == part.stripes.len() && (index < inline || stripes[index - inline]))
                 .then(|| part.stripes[index])
         };
         match (has_literals && !stripes.contains(&false))
-            .then(|| self.decoder.restore(&part, &mut bytes))
+            .then(|| self.decoder.restore(&part, &mut self.kept, &mut bytes))
         {
             Some(Ok(())) => self.write(&part, &bytes),
             Some(Err(failure)) if !failure.may_be_damage() => Err(failure),
+            _ if part.census.is_some() => self.container(&part, has_literals, stripe),
             _ => self.picture(&part, has_literals, stripe),
         }?;
         Ok(position)
@@ -182,7 +197,7 @@ impl Salvage<'_> {
     fn raw(&mut self, head: &Head<'_>) -> Result<(), Failure> {
         match head.with(std::iter::empty()) {
             Ok(part @ Part { holding: Holding::Stored(_), literals: Packed::Raw(bytes), .. })
-                if bytes.len() as u64 == part.original.length =>
+                if bytes.len() as u64 == part.original.length && part.plan.is_plain() =>
             {
                 self.write(&part, bytes)?;
                 self.lose(part.offset..self.offset);
@@ -212,7 +227,7 @@ impl Salvage<'_> {
         };
         let attempt = |literals| {
             let length =
-                part.original.length.min(self.most_zeros()).try_into().unwrap_or(usize::MAX);
+                part.content.length.min(self.most_zeros()).try_into().unwrap_or(usize::MAX);
             let remains = Remains {
                 structure: &structure,
                 literals,
@@ -225,13 +240,17 @@ impl Salvage<'_> {
         let whole = unpacked.as_ref().and_then(|it| attempt(Some(&it.literals)).ok());
         let outcome = whole.map_or_else(|| attempt(None), Ok);
         self.decoder.pipeline.check()?;
-        let salvaged = match outcome {
+        let mut salvaged = match outcome {
             Ok(found) if found.lost_rows.first() != Some(&(0..found.height)) => found,
             Err(cause) if cause.limit().is_some() && !self.report.is_unchecked => {
                 return Err(Failure::Jpeg(cause));
             }
             _ => return Ok(()),
         };
+        if !part.plan.is_plain() && unpacked.is_some() {
+            let is_whole = container::rewrap(&mut salvaged.file, &part.plan, part.content.length);
+            salvaged.lost_metadata |= !is_whole || salvaged.trailer == Some(false);
+        }
         self.write(part, &salvaged.file)?;
         if part.offset == 0 {
             let report = &mut self.report;

@@ -4,10 +4,11 @@ use std::collections::{BTreeSet, HashMap};
 use std::io::{Read, Seek};
 use std::ops::Range;
 
+use jpak_containers::{Excerpt, Step};
 use jpak_entropy::bytes::ByteReader;
 use jpak_jpeg_file::Segment;
 use jpak_jpeg_file::exact::{self, Source as Origin};
-use jpak_stripes::section::{Stripe, tag};
+use jpak_stripes::section::Stripe;
 use jpak_stripes::{Damage, Rebuild};
 
 use super::source::Source;
@@ -62,7 +63,7 @@ impl Records {
         for ((kind, length), (position, bytes)) in
             listed.into_iter().zip(self.pieces.iter_mut().flatten())
         {
-            let is_stripe = matches!(kind, tag::COEFFICIENTS | tag::SAMPLES);
+            let is_stripe = jpak_stripes::section::is_stripe(kind);
             if is_stripe && !wanted(stripe) {
                 *bytes = Vec::new();
             } else if bytes.is_empty() {
@@ -78,10 +79,15 @@ impl Records {
     }
 }
 
-pub(super) struct Loaded {
+pub(crate) struct Loaded {
     records: Records,
     /// Its stretch of the original.
     pub(super) range: Range<u64>,
+    /// The length of its content, which is what it reads.
+    content: u64,
+    /// The steps of its plan, if it has one, each with where it starts in the original.
+    pub(super) steps: Vec<(u64, Step)>,
+    pub(super) is_container: bool,
     pub(super) reads_ahead: bool,
     /// The structure and the literals of a picture.
     recipe: Option<[Vec<u8>; 2]>,
@@ -92,6 +98,16 @@ pub(super) struct Loaded {
 }
 
 impl Loaded {
+    /// The part whose head is at this `position`.
+    pub(crate) fn at(
+        decoder: &Decoder,
+        source: &mut Source<impl Read + Seek>,
+        position: u64,
+    ) -> Result<Self, Failure> {
+        let head = source.record(position, decoder.limits().archive_bytes())?;
+        Self::new(decoder, source, head, Some(position))
+    }
+
     /// From its `head` record, which is at `position`; or with none, from the body of format 1.
     pub(super) fn new(
         decoder: &Decoder,
@@ -114,7 +130,16 @@ impl Loaded {
         let recipe =
             recipe.transpose()?.map(|it| [it.structure.into_owned(), it.literals.into_owned()]);
         let range = offset..offset.saturating_add(original.length);
+        let (content, is_container, mut start) =
+            (part.content.length, part.census.is_some(), offset);
+        let steps = Vec::from_iter(part.plan.steps().iter().map(|step| {
+            let next = start.saturating_add(step.length() as u64);
+            (std::mem::replace(&mut start, next), step.clone())
+        }));
         let mut loaded = Self {
+            content,
+            steps,
+            is_container,
             records,
             range,
             recipe,
@@ -159,10 +184,30 @@ impl Loaded {
             }
             at = at.saturating_add(length);
         }
-        (at == part.original.length).then_some((map, plain)).ok_or(Damage::OtherBytes.into())
+        (at == part.content.length).then_some((map, plain)).ok_or(Damage::OtherBytes.into())
     }
 
-    /// Fills `buffer` from `at` in the part, which has that many bytes.
+    /// The bytes of these excerpts of its content. The stripes under them are decoded together.
+    pub(crate) fn excerpts(
+        &mut self,
+        decoder: &Decoder,
+        source: &mut Source<impl Read + Seek>,
+        excerpts: &[Excerpt],
+    ) -> Result<Vec<Vec<u8>>, Failure> {
+        let ranges = excerpts.iter().map(|it| it.range().start as u64..it.range().end as u64);
+        let ranges = Vec::from_iter(ranges);
+        if ranges.iter().any(|range| range.end > self.content) {
+            return Err(Failure::malformed("its plan names bytes that are not there"));
+        }
+        self.prepare(decoder, source, &ranges)?;
+        let copy = |excerpt: &Excerpt| {
+            let mut bytes = vec![0; excerpt.length];
+            self.copy(excerpt.start as u64, &mut bytes).map(|()| bytes)
+        };
+        excerpts.iter().map(copy).collect()
+    }
+
+    /// Fills `buffer` from `at` in its content, which has that many bytes.
     pub(super) fn read(
         &mut self,
         decoder: &Decoder,
@@ -170,8 +215,19 @@ impl Loaded {
         at: u64,
         buffer: &mut [u8],
     ) -> Result<(), Failure> {
-        let (mut missing, end) = (BTreeSet::new(), at + buffer.len() as u64);
-        for (_, place) in self.places(at..end) {
+        self.prepare(decoder, source, std::slice::from_ref(&(at..at + buffer.len() as u64)))?;
+        self.copy(at, buffer)
+    }
+
+    /// Decodes what lies under these ranges.
+    fn prepare(
+        &mut self,
+        decoder: &Decoder,
+        source: &mut Source<impl Read + Seek>,
+        ranges: &[Range<u64>],
+    ) -> Result<(), Failure> {
+        let mut missing = BTreeSet::new();
+        for (_, place) in ranges.iter().flat_map(|range| self.places(range.clone())) {
             match place {
                 Place::Share { stripe, .. } if !self.shares.contains_key(&stripe) => {
                     _ = missing.insert(stripe)
@@ -183,10 +239,14 @@ impl Loaded {
         if missing.contains(&usize::MAX) {
             self.restore(decoder, source)?;
         } else if !missing.is_empty() {
-            missing.extend(self.ahead(decoder, &missing, at..end)?);
+            missing.extend(self.ahead(decoder, &missing, ranges[0].clone())?);
             self.decode(decoder, source, &missing)?;
         }
-        for (range, place) in self.places(at..end) {
+        Ok(())
+    }
+
+    fn copy(&self, at: u64, buffer: &mut [u8]) -> Result<(), Failure> {
+        for (range, place) in self.places(at..at + buffer.len() as u64) {
             let (length, skipped) =
                 ((range.end - range.start) as usize, at.saturating_sub(range.start) as usize);
             let bytes = match place {
@@ -227,7 +287,9 @@ impl Loaded {
         }
         let rest =
             (next..self.records.part()?.stripes.len()).filter(|it| !self.shares.contains_key(it));
-        Ok(rest.take((8 * decoder.pipeline.threads.count()).min(32) - 1).collect())
+        // A reader of one member of a container soon stops.
+        let each = if self.is_container { 1 } else { 8 };
+        Ok(rest.take((each * decoder.pipeline.threads.count()).min(32) - 1).collect())
     }
 
     pub(super) fn held_bytes(&self) -> usize {
@@ -239,9 +301,7 @@ impl Loaded {
     /// The places that `range` touches, each with its whole extent.
     fn places(&self, range: Range<u64>) -> impl Iterator<Item = (Range<u64>, Place)> {
         let first = self.map.partition_point(|place| place.0 <= range.start).saturating_sub(1);
-        let end_of = |index: usize| {
-            self.map.get(index + 1).map_or(self.range.end - self.range.start, |next| next.0)
-        };
+        let end_of = |index: usize| self.map.get(index + 1).map_or(self.content, |next| next.0);
         let touched =
             self.map.iter().enumerate().skip(first).take_while(move |it| it.1.0 < range.end);
         touched.map(move |(index, &(start, place))| (start..end_of(index), place))
@@ -254,7 +314,7 @@ impl Loaded {
     ) -> Result<(), Failure> {
         self.records.fetch(source, |_| true)?;
         let mut plain = Vec::new();
-        decoder.restore(&self.records.part()?, &mut plain)?;
+        decoder.rebuild(&self.records.part()?, None, &mut plain)?;
         (self.map, self.plain) = (vec![(0, Place::Plain(0))], plain);
         Ok(())
     }
@@ -310,7 +370,7 @@ impl Loaded {
             // Without the shares' lengths, each pass finds only one more stripe. A thumbnail has few.
             return self.header(decoder, source, self.shares.len() < 16);
         }
-        self.read(decoder, source, 0, &mut [0][..usize::from(!self.range.is_empty())])?;
+        self.read(decoder, source, 0, &mut [0][..usize::from(self.content > 0)])?;
         let size = jpak_jpeg_file::inspect(&self.plain).ok().map(|it| (it.width(), it.height()));
         let metadata: Vec<Segment> = exact::metadata(&self.plain);
         Ok((size, metadata))

@@ -1,6 +1,7 @@
 //! Reading any range of the original.
 
 mod loaded;
+mod planned;
 mod source;
 
 use std::fmt;
@@ -16,8 +17,8 @@ use crate::format::envelope::{CHECKSUM_BYTES, LONGEST_PREAMBLE, Preamble, VERSIO
 use crate::format::index::{self, Entry, Index, TAIL_BYTES};
 use crate::format::record::{self, kind};
 use crate::{Decoder, Failure, Mended};
-use loaded::Loaded;
-use source::Source;
+pub(crate) use loaded::Loaded;
+pub(crate) use source::Source;
 
 /// A picture's width and height, and its metadata.
 type Header = (Option<(u16, u16)>, Vec<Segment>);
@@ -26,7 +27,8 @@ type Header = (Option<(u16, u16)>, Vec<Segment>);
 ///
 /// A read takes from the archive and decodes only the stripes under it, and keeps those until it
 /// moves on to another picture. In an arithmetic or lossless JPEG, or in an archive of format 1,
-/// any read beyond the first scan's start restores the whole picture.
+/// any read beyond the first scan's start restores the whole picture. In a container, a read of what
+/// was deflated or spelled out as text restores that member, or up to 16 MiB of it.
 ///
 /// What it reads of the archive is checked by its CRC. At the first damage it goes through the
 /// whole archive, and mends that in memory. If that fails, the ranges that are intact can still be
@@ -56,7 +58,10 @@ pub struct Seekable<R> {
     reads_ahead: bool,
     length: u64,
     position: u64,
-    loaded: Option<(usize, Loaded)>,
+    /// The part that was last read, by its number; and before it another, in a container.
+    loaded: Vec<(usize, Loaded)>,
+    /// The bytes of the wrapper that was last read, and where they start.
+    wrapped: Option<(u64, Vec<u8>)>,
     /// What came of mending, once that has been tried.
     mended: Option<Option<Mended>>,
 }
@@ -72,7 +77,8 @@ impl<R: Read + Seek> Seekable<R> {
             reads_ahead: false,
             length: 0,
             position: 0,
-            loaded: None,
+            loaded: Vec::new(),
+            wrapped: None,
             mended: None,
         };
         file.mending(Self::open)?;
@@ -118,12 +124,13 @@ impl<R: Read + Seek> Seekable<R> {
 
     /// About how many bytes it keeps of the picture that it has last read.
     pub fn held_bytes(&self) -> usize {
-        self.loaded.as_ref().map_or(0, |loaded| loaded.1.held_bytes())
+        let wrapped = self.wrapped.iter().map(|wrapped| wrapped.1.capacity());
+        self.loaded.iter().map(|loaded| loaded.1.held_bytes()).chain(wrapped).sum()
     }
 
     /// Frees those.
     pub fn forget(&mut self) {
-        self.loaded = None;
+        (self.loaded, self.wrapped) = (Vec::new(), None);
     }
 
     /// What it has had to mend so far.
@@ -133,6 +140,14 @@ impl<R: Read + Seek> Seekable<R> {
 
     fn header(&mut self, decodes: bool) -> Result<Header, Failure> {
         self.mending(|file| {
+            if file.with_part(0, |part, _, _| Ok(part.is_container))? {
+                let (position, mut start) = (std::mem::take(&mut file.position), [0; 2]);
+                let read = file.read_here(&mut start);
+                file.position = position;
+                if read.map(|_| start)? != [0xFF, 0xD8] {
+                    return Ok(Header::default());
+                }
+            }
             file.with_part(0, |part, decoder, source| part.header(decoder, source, decodes))
         })
     }
@@ -165,7 +180,8 @@ impl<R: Read + Seek> Seekable<R> {
             position += self.source.record(position, most)?.len() as u64;
             kind = self.source.up_to(position..position + 1)?.pop();
         }
-        (self.version, self.loaded) = (preamble.version, None);
+        self.version = preamble.version;
+        self.forget();
         self.parts = vec![Entry { offset: 0, position }];
         self.length = match (preamble.version, kind) {
             (1, _) => Head::of_body(&start[position as usize..])?.original.length,
@@ -201,19 +217,25 @@ impl<R: Read + Seek> Seekable<R> {
         number: usize,
         action: impl FnOnce(&mut Loaded, &Decoder, &mut Source<R>) -> Result<T, Failure>,
     ) -> Result<T, Failure> {
-        let loaded = match self.loaded.take().filter(|loaded| loaded.0 == number) {
-            Some(loaded) => loaded,
-            None => (number, self.load(number)?),
+        let loaded = match self.loaded.iter().position(|loaded| loaded.0 == number) {
+            Some(index) => self.loaded.remove(index),
+            None => {
+                // A part and one that it copies from take turns.
+                self.loaded.drain(..self.loaded.len().saturating_sub(1));
+                self.loaded.retain(|loaded| !loaded.1.steps.is_empty());
+                (number, self.load(number)?)
+            }
         };
-        action(&mut self.loaded.insert(loaded).1, &self.decoder, &mut self.source)
+        let last = self.loaded.len();
+        self.loaded.push(loaded);
+        action(&mut self.loaded[last].1, &self.decoder, &mut self.source)
     }
 
     fn load(&mut self, number: usize) -> Result<Loaded, Failure> {
         let (Entry { offset, position }, most) =
             (self.parts[number], self.decoder.limits().archive_bytes());
         let mut loaded = if self.version == VERSION {
-            let head = self.source.record(position, most)?;
-            Loaded::new(&self.decoder, &mut self.source, head, Some(position))?
+            Loaded::at(&self.decoder, &mut self.source, position)?
         } else {
             let mut body = self.source.up_to(0..most)?;
             let checksum = body
@@ -238,6 +260,13 @@ impl<R: Read + Seek> Seekable<R> {
             return Ok(0);
         }
         let number = self.parts.partition_point(|part| part.offset <= position) - 1;
+        let step = self.with_part(number, |part, _, _| {
+            let index = part.steps.partition_point(|step| step.0 <= position).checked_sub(1);
+            Ok(index.map(|index| part.steps[index].clone()))
+        })?;
+        if let Some((start, step)) = step {
+            return self.read_step(&step, (self.parts[number].offset, start), buffer);
+        }
         self.with_part(number, |part, decoder, source| {
             let count = (part.range.end - position).min(buffer.len() as u64) as usize;
             part.read(decoder, source, position - part.range.start, &mut buffer[..count])

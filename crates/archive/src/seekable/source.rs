@@ -6,25 +6,33 @@ use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::ops::Range;
 
 use crate::format::record::{self, LONGEST_HEADER};
+use crate::reader::Restoring;
+use crate::walk::Walk;
 use crate::{Decoder, Failure, Restored};
 
 /// The bytes in a patch.
 const PAGE: usize = 4096;
 
-pub(super) struct Source<R> {
+pub(crate) struct Source<R> {
     reader: R,
-    pub(super) length: u64,
+    pub(crate) length: u64,
     /// What stands in place of the bytes from each of these positions on.
     patches: BTreeMap<u64, Vec<u8>>,
 }
 
 impl<R: Read + Seek> Source<R> {
-    pub(super) fn new(mut reader: R) -> io::Result<Self> {
+    pub(crate) fn new(mut reader: R) -> io::Result<Self> {
         Ok(Self { length: reader.seek(SeekFrom::End(0))?, reader, patches: BTreeMap::new() })
     }
 
+    /// The file, to which so many bytes are then to be added.
+    pub(crate) fn lengthened(&mut self, by: u64) -> &mut R {
+        self.length += by;
+        &mut self.reader
+    }
+
     /// As much of `range` as the archive has.
-    pub(super) fn up_to(&mut self, range: Range<u64>) -> io::Result<Vec<u8>> {
+    pub(crate) fn up_to(&mut self, range: Range<u64>) -> io::Result<Vec<u8>> {
         let Range { start, end } = range.start.min(self.length)..range.end.min(self.length);
         let (mut bytes, count) = (Vec::new(), usize::try_from(end - start).unwrap_or(usize::MAX));
         bytes.try_reserve_exact(count)?;
@@ -57,7 +65,10 @@ impl<R: Read + Seek> Source<R> {
     pub(super) fn mend(&mut self, decoder: &Decoder) -> Result<Restored, Failure> {
         let reader = RefCell::new(&mut self.reader);
         let mut differences = Differences { old: At(&reader, 0), patches: BTreeMap::new() };
-        let restored = decoder.repair_stream(At(&reader, 0), &mut differences)?;
+        let walk = Walk::of_stream(At(&reader, 0), decoder.limits());
+        let restoring = Restoring::rereading(decoder, walk, Some(At(&reader, 0)));
+        let restored = tracing::info_span!("repair")
+            .in_scope(|| restoring.run(&mut io::sink(), &mut differences))?;
         (self.patches, self.length) = (differences.patches, restored.archive_bytes);
         Ok(restored)
     }
@@ -71,6 +82,14 @@ impl<R: Read + Seek> Read for At<'_, R> {
         let mut reader = self.0.borrow_mut();
         reader.seek(SeekFrom::Start(self.1))?;
         reader.read(buffer).inspect(|&count| self.1 += count as u64)
+    }
+}
+
+impl<R: Seek> Seek for At<'_, R> {
+    fn seek(&mut self, place: SeekFrom) -> io::Result<u64> {
+        let mut reader = self.0.borrow_mut();
+        reader.seek(SeekFrom::Start(self.1))?;
+        reader.seek(place).inspect(|&position| self.1 = position)
     }
 }
 

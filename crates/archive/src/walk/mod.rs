@@ -26,6 +26,7 @@ use crate::format::envelope::{self, CHECKSUM_BYTES, LONGEST_PREAMBLE, Preamble, 
 use crate::format::index::{self, Entry, Index};
 use crate::format::record::{self, LONGEST_HEADER, kind};
 use crate::format::{Head, Part};
+use crate::kept::Kept;
 use crate::recovery::GROUP_BYTES;
 
 /// Where a part is in an archive.
@@ -36,6 +37,11 @@ pub(crate) struct Found {
 }
 
 impl Found {
+    /// Where its head is.
+    pub(crate) fn position(&self) -> u64 {
+        self.range.start
+    }
+
     fn parse<'a>(&self, bytes: &'a [u8]) -> Result<Part<'a>, Failure> {
         match self.version {
             1 => Head::of_body(bytes)?.with(std::iter::empty()),
@@ -48,14 +54,31 @@ impl Found {
 pub(crate) struct Opened<'a> {
     pub(crate) original: Original,
     pub(crate) parts: Vec<Part<'a>>,
+    archive: &'a [u8],
+    found: Vec<Found>,
 }
 
 impl<'a> Opened<'a> {
     pub(crate) fn new(archive: &'a [u8], limits: &Limits) -> Result<Self, Failure> {
         let mut walk = Walk::of_slice(archive, limits);
-        let parse = |it: Found| it.parse(&archive[it.range.start as usize..it.range.end as usize]);
-        let parts = walk.all()?.into_iter().map(parse).collect::<Result<_, _>>()?;
-        Ok(Self { original: walk.summary.original.ok_or(Damage::OtherBytes)?, parts })
+        let parse = |it: &Found| it.parse(&archive[it.range.start as usize..it.range.end as usize]);
+        let found = walk.all()?;
+        let parts = found.iter().map(parse).collect::<Result<_, _>>()?;
+        Ok(Self {
+            original: walk.summary.original.ok_or(Damage::OtherBytes)?,
+            parts,
+            archive,
+            found,
+        })
+    }
+
+    /// The parts that others may copy from.
+    pub(crate) fn kept(&self) -> Kept<io::Cursor<&'a [u8]>> {
+        let (mut kept, parts) = (Kept::of_slice(self.archive), self.parts.iter().zip(&self.found));
+        parts
+            .filter(|it| it.0.census.is_some())
+            .for_each(|it| kept.note(it.0.offset, it.1.position()));
+        kept
     }
 }
 
@@ -128,7 +151,12 @@ impl<'a, R: Read> Walk<'a, R> {
 
     /// The part that [`Self::next`] has just found.
     pub(crate) fn part(&self, found: &Found) -> Result<Part<'_>, Failure> {
-        found.parse(self.window.get(found.range.clone()))
+        found.parse(self.records(found))
+    }
+
+    /// Its bytes.
+    pub(crate) fn records(&self, found: &Found) -> &[u8] {
+        self.window.get(found.range.clone())
     }
 
     /// Checks all up to the end of the next part, or of the archive. The bytes go to `copy` as they

@@ -15,7 +15,7 @@ use super::LimitFlags;
 use super::dictionary::{DictionaryFile, SettingFlags};
 use super::train::files;
 use crate::convert::{Conversion, Convert, Files, clash, restores};
-use crate::input::{self, HELD};
+use crate::input::{self, HELD, WrongKind};
 use crate::kind::{EXTENSION, Kind};
 use crate::report::{CodingFacts, Done, Verb};
 use crate::{usage, values};
@@ -24,6 +24,9 @@ use crate::{usage, values};
 pub(crate) struct Args {
     #[arg(short, long, value_parser = methods(), help = method_help())]
     method: Option<Method>,
+    /// Take any file, and shrink the JPEGs inside it. In a folder, one that gains under 2% is left alone
+    #[arg(long)]
+    any: bool,
     /// Do not restore each archive in memory and compare it with the input
     #[arg(long, conflicts_with = "rm")]
     no_verify: bool,
@@ -76,6 +79,7 @@ pub(crate) fn run(args: &Args) -> Result<ExitCode> {
         options.thesis = flags.settings();
         options.store_if_smaller = false;
     }
+    options.any = args.any;
     options.verify = !args.no_verify;
     options.recovery = args.recovery.unwrap_or(default_recovery(args.files.rm));
     options.limits = args.limits.limits();
@@ -132,8 +136,8 @@ impl Compress {
     }
 
     fn read(&self, source: &Source) -> Result<Input> {
-        let (opened, limits) =
-            (input::open(source, &[FileKind::Jpeg])?, &self.encoder.options().limits);
+        let Options { any, limits, .. } = self.encoder.options();
+        let opened = input::open_to_compress(source, *any)?;
         if opened.size() > limits.stream_bytes {
             return Err(jpak_files::Error::TooLarge(limits.stream_bytes).into());
         }
@@ -201,6 +205,15 @@ impl Conversion for Compress {
     fn plan<'a>(&'a self, jpeg: &'a Input) -> (u64, impl Convert) {
         let memory = jpeg.whole().map_or(0, |bytes| self.encoder.memory(bytes));
         (memory, |output: &mut (dyn Write + Send)| self.convert(jpeg, output))
+    }
+
+    fn accept(&self, source: &Source, done: &Done) -> Result<()> {
+        let is_judged = self.encoder.options().any && source.is_in_folder();
+        if is_judged && input::gains_too_little(done.input_bytes, done.output_bytes) {
+            let kind = Kind::new("with little to gain", "it would gain less than 2%");
+            return Err(WrongKind::new(source, "file to compress", kind).into());
+        }
+        Ok(())
     }
 
     fn compare(&self, jpeg: &Input, archive: &Input) -> Result<Option<String>> {

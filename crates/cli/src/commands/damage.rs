@@ -50,8 +50,7 @@ pub(super) fn repairable(mended: &Mended) -> anyhow::Error {
 
 /// For an archive that is beyond repair: what writes all that is left, and tells what is not.
 pub(super) fn salvage<'a>(decoder: &'a Decoder, input: &'a Input) -> Option<Rescue<'a>> {
-    let failure =
-        decoder.repair_stream(input.bytes(), io::sink()).err().filter(Failure::may_be_damage)?;
+    let failure = decoder.repair(input.bytes()).err().filter(Failure::may_be_damage)?;
     Some(Box::new(move |file| {
         let salvaged = decoder.salvage(input.bytes(), file)?;
         let (code, cause) = match failure {
@@ -64,9 +63,8 @@ pub(super) fn salvage<'a>(decoder: &'a Decoder, input: &'a Input) -> Option<Resc
             other => (other.code().name(), other.to_string()),
         };
         let Some(salvaged) = salvaged else {
-            let message = format!(
-                "{cause}; it cannot be repaired, and nothing of the picture can be salvaged"
-            );
+            let message =
+                format!("{cause}; it cannot be repaired, and nothing of it can be salvaged");
             return Err(refusal_with(code, message, json!({ "repairable": false })));
         };
         let message =
@@ -90,7 +88,7 @@ fn losses(salvaged: &Salvaged) -> String {
         lost_bytes
             .first()
             .filter(|it| it.start == 0)
-            .map(|_| "its start is affected, so it may not open as a JPEG".into()),
+            .map(|_| "its start is affected, so it may not open".into()),
         (!lost_bytes.is_empty())
             .then(|| format!("bytes {} are lost or doubtful", list(lost_bytes))),
         salvaged

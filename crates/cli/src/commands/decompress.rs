@@ -17,7 +17,7 @@ use crate::report::{Done, Verb};
 
 #[derive(clap::Args)]
 pub(crate) struct Args {
-    /// Of an archive that is beyond repair, write a JPEG with all that is left. It counts as failed, and stays
+    /// Of an archive that is beyond repair, write all that is left. It counts as failed, and stays
     #[arg(long)]
     salvage: bool,
     #[command(flatten)]
@@ -64,7 +64,8 @@ impl Conversion for Decompress {
         (memory, |output: &mut (dyn Write + Send)| match plan {
             Some((_, write)) => Ok(Done::new(archive.bytes(), write(output)?)),
             None => {
-                let restored = self.decoder.decompress_stream(archive.reader(), output);
+                let restored = input::decoder_for(&self.decoder, archive)
+                    .decompress_stream(archive.reader(), output);
                 let restored = restored.map_err(|it| damage::beyond_repair(archive, it))?;
                 let mut done = Done::of(restored.archive_bytes, restored.original_bytes);
                 done.warnings.extend(restored.mended.as_ref().map(|mended| {

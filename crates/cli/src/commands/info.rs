@@ -196,6 +196,8 @@ struct ArchiveFacts {
     percent_saved: f64,
     #[serde(flatten)]
     photo: PhotoFacts,
+    #[serde(flatten)]
+    container: Option<ContainerFacts>,
     stripes: usize,
     picture_bytes: u64,
     structure_bytes: u64,
@@ -226,6 +228,8 @@ impl ArchiveFacts {
             original_xxh3: format!("{:016x}", info.original_checksum),
             percent_saved: rounded(percent_saved(info.original_bytes, info.archive_bytes)),
             photo: photo.unwrap_or_default(),
+            container: (info.container)
+                .map(|it| ContainerFacts { pictures: it.pictures, repeated_pictures: it.repeats }),
             stripes: info.stripes,
             picture_bytes: info.picture_bytes,
             structure_bytes: info.structure_bytes,
@@ -234,6 +238,12 @@ impl ArchiveFacts {
             thesis: info.thesis.map(ThesisFacts::of),
         })
     }
+}
+
+#[derive(Serialize)]
+struct ContainerFacts {
+    pictures: u64,
+    repeated_pictures: u64,
 }
 
 #[derive(Serialize)]

@@ -39,7 +39,7 @@ pub(crate) fn run(args: &Args) -> Result<ExitCode> {
         let restored = jpak_files::replace(
             &input,
             |file| {
-                decoder
+                input::decoder_for(&decoder, &input)
                     .repair_stream(input.reader(), file)
                     .map_err(|it| damage::beyond_repair(&input, it))
             },

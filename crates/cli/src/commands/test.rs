@@ -65,7 +65,7 @@ pub(super) fn restore(decoder: &Decoder, input: &Input, share: &mut Share) -> Re
         share.grow(memory)?;
         return Ok(Done::new(input.bytes(), write(&mut io::sink())?));
     }
-    let restored = decoder.repair_stream(input.reader(), io::sink());
+    let restored = input::decoder_for(decoder, input).repair_stream(input.reader(), io::sink());
     let restored = restored.map_err(|failure| damage::beyond_repair(input, failure))?;
     Ok(Done {
         mended: restored.mended,

@@ -15,8 +15,9 @@ pub struct Joiner<'a, W> {
     out: W,
     /// The pieces not yet written in full.
     pieces: &'a [Piece<'a>],
-    /// The number of stripes taken.
+    /// The number of stripes taken, and of their layers.
     stripes: usize,
+    layers: usize,
     /// For each scan of each frame, the stripes' shares that wait for their turn.
     waiting: Vec<Vec<Vec<Vec<u8>>>>,
     /// For a frame whose stripes depend on one another.
@@ -27,7 +28,15 @@ impl<'a, W: Write> Joiner<'a, W> {
     pub(super) fn new(rebuilder: &'a Rebuilder<'a>, out: W) -> Self {
         let frames = rebuilder.frames.iter();
         let waiting = frames.map(|frame| vec![Vec::new(); frame.scans.len()]).collect();
-        Self { rebuilder, out, pieces: &rebuilder.pieces, stripes: 0, waiting, encoder: None }
+        Self {
+            rebuilder,
+            out,
+            pieces: &rebuilder.pieces,
+            stripes: 0,
+            layers: 0,
+            waiting,
+            encoder: None,
+        }
     }
 
     /// Takes the next stripe, and writes whatever it makes ready.
@@ -37,11 +46,20 @@ impl<'a, W: Write> Joiner<'a, W> {
     /// stripe is out of turn or does not fit the recipe.
     pub fn push(&mut self, stripe: Encoded) -> io::Result<()> {
         let (rebuilder, index) = (self.rebuilder, stripe.index);
-        if index != self.stripes || index >= rebuilder.stripe_count() {
+        if index != self.stripes
+            || index >= rebuilder.stripe_count()
+            || stripe.contents.len() != rebuilder.layers(index).len()
+        {
             return Err(invalid(Error::BadRecipe("a stripe is out of turn")));
         }
+        self.stripes += 1;
+        stripe.contents.into_iter().try_for_each(|content| self.push_layer(content))
+    }
+
+    fn push_layer(&mut self, content: Content) -> io::Result<()> {
+        let (rebuilder, index) = (self.rebuilder, self.layers);
         let (&Section { frame, .. }, rows) = rebuilder.locate(index);
-        let shares = match stripe.content {
+        let shares = match content {
             Content::Bytes(shares) => shares,
             Content::Deferred(planes) => {
                 let FrameLayout { header, scans, .. } = &rebuilder.frames[frame];
@@ -53,7 +71,7 @@ impl<'a, W: Write> Joiner<'a, W> {
         for (waiting, share) in self.waiting[frame].iter_mut().zip(shares) {
             waiting.extend((!share.is_empty()).then_some(share));
         }
-        self.stripes += 1;
+        self.layers += 1;
         self.write_ready()?;
         let kept = self.waiting[frame].iter_mut().filter_map(|shares| shares.last_mut());
         kept.for_each(Vec::shrink_to_fit);
@@ -80,8 +98,8 @@ impl<'a, W: Write> Joiner<'a, W> {
                 Piece::Data(id) => {
                     let mut shares = self.waiting[id.frame][id.scan].drain(..);
                     shares.try_for_each(|share| self.out.write_all(&share))?;
-                    let has_more = self.stripes < self.rebuilder.stripe_count();
-                    if has_more && self.rebuilder.locate(self.stripes).0.frame <= id.frame {
+                    let has_more = self.layers < self.rebuilder.layer_count();
+                    if has_more && self.rebuilder.locate(self.layers).0.frame <= id.frame {
                         break;
                     }
                 }

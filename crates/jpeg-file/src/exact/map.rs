@@ -18,7 +18,7 @@ pub enum Source<'a> {
     Share {
         /// The stripe's index.
         stripe: usize,
-        /// The scan's, in its frame.
+        /// The share's, among those of that stripe.
         scan: usize,
         /// In bytes.
         length: Option<u64>,
@@ -49,11 +49,11 @@ impl Rebuilder<'_> {
         let (mut lengths, mut frames) = (Vec::new(), vec![0..0; self.frames.len()]);
         let mut reader = shares.map(ByteReader::new);
         for section in &self.sections {
-            let stripes = &mut frames[section.frame];
-            *stripes = if stripes.end == 0 { section.stripes.start } else { stripes.start }
-                ..section.stripes.end;
+            let layers = &mut frames[section.frame];
+            *layers = if layers.end == 0 { section.layers.start } else { layers.start }
+                ..section.layers.end;
             if let Some(reader) = &mut reader {
-                for _ in section.stripes.clone() {
+                for _ in section.layers.clone() {
                     let all = self.frames[section.frame].scans.iter().map(|_| reader.varint());
                     lengths.push(all.collect::<Result<Vec<u64>, _>>().map_err(Error::from_recipe)?);
                 }
@@ -67,8 +67,10 @@ impl Rebuilder<'_> {
                 Piece::Data(id) => (None, Some(*id)),
             };
             let (lengths, scan) = (lengths.clone(), id.map_or(0, |id| id.scan));
-            let shares = id.map_or(0..0, |id| frames[id.frame].clone()).map(move |stripe| {
-                Source::Share { stripe, scan, length: lengths.get(stripe).map(|all| all[scan]) }
+            let shares = id.map_or(0..0, |id| frames[id.frame].clone()).map(move |layer| {
+                let (stripe, before) = self.place_of(layer);
+                let length = lengths.get(layer).map(|all| all[scan]);
+                Source::Share { stripe, scan: before + scan, length }
             });
             let is_main_scan = id.is_some_and(|id| self.main.frames.contains(&id.frame));
             let is_trailer = self.main.pieces.is_some_and(|end| number >= end);

@@ -31,6 +31,7 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+pub(crate) mod find;
 mod join;
 mod map;
 mod pack_huffman;
@@ -40,8 +41,11 @@ mod salvage;
 mod scale;
 mod scouts;
 mod split;
+mod stack;
 mod structure;
 
+#[doc(hidden)]
+pub use find::{Extent, Placed, Sighting, sight, usual_tables};
 pub use join::Joiner;
 #[doc(hidden)]
 pub use map::{Source, Stretch, metadata, next_image};

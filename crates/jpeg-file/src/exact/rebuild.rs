@@ -5,6 +5,7 @@ use jpak_entropy::bytes::ByteReader;
 
 use super::Joiner;
 use super::scale::Scale;
+use super::stack;
 use super::structure::{Striping, StructureReader, Token};
 use crate::frame::FrameEncoder;
 use crate::syntax::layout::{FrameLayout, Layout, ScanId};
@@ -19,12 +20,13 @@ pub(super) enum Piece<'a> {
     Data(ScanId),
 }
 
-/// Stripes of one frame that are equally high, but for the last.
+/// Layers of one frame that are equally high, but for the last. Unless small pictures are stacked,
+/// each layer is a stripe.
 #[derive(Debug)]
 pub(super) struct Section<'a> {
     pub(super) frame: usize,
     /// Their indices, and their MCU rows.
-    pub(super) stripes: Range<usize>,
+    pub(super) layers: Range<usize>,
     rows: Range<usize>,
     /// For each, its scans' lists of edits and whatever follows. Empty if there are no edits.
     edits: Vec<ByteReader<'a>>,
@@ -51,21 +53,28 @@ pub struct Rebuilder<'a> {
     stripings: Vec<Striping>,
     pub(super) sections: Vec<Section<'a>>,
     pub(super) main: Main,
+    /// The first layer of each stripe, and the number of layers. Empty if none is stacked.
+    stacks: Vec<usize>,
 }
 
 /// A stripe that is ready for the [`Joiner`].
 #[derive(Debug)]
 pub struct Encoded {
     pub(super) index: usize,
-    pub(super) content: Content,
+    /// For each of its layers.
+    pub(super) contents: Vec<Content>,
 }
 
 impl Encoded {
-    /// Its share of each scan of its frame, unless those depend on the stripes before.
+    /// Each of its layers' share of each scan of its frame, unless those depend on the stripes before.
     #[doc(hidden)]
-    pub fn shares(&self) -> Option<&[Vec<u8>]> {
-        let Content::Bytes(shares) = &self.content else { return None };
-        Some(shares)
+    pub fn shares(&self) -> Option<Vec<&[u8]>> {
+        let mut all = Vec::new();
+        for content in &self.contents {
+            let Content::Bytes(shares) = content else { return None };
+            all.extend(shares.iter().map(Vec::as_slice));
+        }
+        Some(all)
     }
 }
 
@@ -105,30 +114,81 @@ impl<'a> Rebuilder<'a> {
             let mut row = 0;
             for end in striping.endings.iter().map(|ending| ending.row).chain([striping.rows]) {
                 let rows = std::mem::replace(&mut row, end)..end;
-                let first = sections.last().map_or(0, |before| before.stripes.end);
-                let stripes = first..first + rows.len().div_ceil(striping.stripe_rows.max(1));
+                let first = sections.last().map_or(0, |before| before.layers.end);
+                let layers = first..first + rows.len().div_ceil(striping.stripe_rows.max(1));
                 let mut edits = Vec::new();
                 if let Some(literals) = literals.as_mut().filter(|_| striping.has_edits) {
-                    for _ in stripes.clone() {
+                    for _ in layers.clone() {
                         edits.push(literals.clone());
                         for _ in &frame.scans {
                             literals.section().map_err(Error::from_recipe)?;
                         }
                     }
                 }
-                sections.push(Section { frame: index, stripes, rows, edits });
+                sections.push(Section { frame: index, layers, rows, edits });
             }
             stripings.push(striping);
         }
+        let stacks = structure.stacks(sections.last().map_or(0, |last| last.layers.end))?;
         if !structure.is_spent() || literals.is_some_and(|it| !it.rest().is_empty()) {
             return Err(Error::BadRecipe("bytes are left over"));
         }
-        Ok(Self { pieces, frames: layout.frames, stripings, sections, main })
+        let rebuilder = Self { pieces, frames: layout.frames, stripings, sections, main, stacks };
+        (0..rebuilder.stacks.len().saturating_sub(1))
+            .try_for_each(|index| rebuilder.check_stack(index, limits))?;
+        Ok(rebuilder)
+    }
+
+    fn check_stack(&self, index: usize, limits: &Limits) -> Result<(), Error> {
+        let (layers, header) = (self.layers(index), |layer| &self.frame_of(layer).header);
+        if layers.len() > limits.frames
+            || !layers.clone().all(|layer| stack::fit(header(layers.start), header(layer)))
+        {
+            return Err(Error::BadRecipe("the layers of a stripe do not fit one another"));
+        }
+        limits.check_memory(header(layers.start).block_count(self.rows(index)))
+    }
+
+    pub(super) fn is_stacked(&self) -> bool {
+        !self.stacks.is_empty()
+    }
+
+    pub(super) fn layer_count(&self) -> usize {
+        self.sections.last().map_or(0, |last| last.layers.end)
+    }
+
+    /// The layers of a stripe.
+    pub(super) fn layers(&self, index: usize) -> Range<usize> {
+        if self.is_stacked() {
+            self.stacks[index]..self.stacks[index + 1]
+        } else {
+            index..index + 1
+        }
+    }
+
+    /// The stripe that a layer is in, and how many shares come before its own there.
+    pub(super) fn place_of(&self, layer: usize) -> (usize, usize) {
+        match self.stacks.partition_point(|&start| start <= layer).checked_sub(1) {
+            None => (layer, 0),
+            Some(stripe) => {
+                let before = self.stacks[stripe]..layer;
+                (stripe, before.map(|layer| self.frame_of(layer).scans.len()).sum())
+            }
+        }
+    }
+
+    fn frame_of(&self, layer: usize) -> &FrameLayout {
+        &self.frames[self.locate(layer).0.frame]
+    }
+
+    /// The MCU rows in a stripe.
+    fn rows(&self, index: usize) -> usize {
+        self.layers(index).map(|layer| self.locate(layer).1.len()).sum()
     }
 
     /// The number of stripes.
     pub fn stripe_count(&self) -> usize {
-        self.sections.last().map_or(0, |last| last.stripes.end)
+        self.stacks.len().checked_sub(1).unwrap_or(self.layer_count())
     }
 
     /// The blocks in a stripe, as [`Planes::block_count`] will give it.
@@ -136,8 +196,7 @@ impl<'a> Rebuilder<'a> {
     /// # Panics
     /// If there is no such stripe.
     pub fn block_count(&self, index: usize) -> usize {
-        let (section, rows) = self.locate(index);
-        self.frames[section.frame].header.block_count(rows.len()) as usize
+        self.frame_of(self.layers(index).start).header.block_count(self.rows(index)) as usize
     }
 
     /// Gives `stripe` the shape and tables of a stripe, and zeroes it, reusing its memory.
@@ -145,14 +204,19 @@ impl<'a> Rebuilder<'a> {
     /// # Panics
     /// If there is no such stripe.
     pub fn prepare(&self, index: usize, stripe: &mut Planes) {
-        let (section, rows) = self.locate(index);
+        self.shape(self.layers(index).start, self.rows(index), stripe);
+    }
+
+    /// The same for so many MCU `rows` that start with this layer.
+    fn shape(&self, layer: usize, rows: usize, stripe: &mut Planes) {
+        let section = self.locate(layer).0;
         let FrameLayout { header, quant, .. } = &self.frames[section.frame];
-        stripe.start(header, quant, rows.len());
+        stripe.start(header, quant, rows);
         stripe.clear();
         if let Some(scale) = self.scale(section) {
             scale.set_steps(stripe);
         }
-        stripe.set_rows(header, rows.len());
+        stripe.set_rows(header, rows);
     }
 
     /// Entropy-codes a stripe. Wrong content gives wrong bytes, so keep a checksum of the file.
@@ -163,18 +227,31 @@ impl<'a> Rebuilder<'a> {
     /// # Panics
     /// If there is no such stripe.
     pub fn encode(&self, index: usize, stripe: &Planes) -> Result<Encoded, Error> {
-        let FrameLayout { header, scans, .. } = &self.frames[self.locate(index).0.frame];
-        let content = if header.coding == Coding::Arithmetic || header.process == Process::Lossless
-        {
-            Content::Deferred(stripe.clone())
-        } else {
-            Content::Bytes(self.encode_with(
-                &mut FrameEncoder::new(header, scans),
-                index,
-                stripe,
-            )?)
-        };
-        Ok(Encoded { index, content })
+        let layers = self.layers(index);
+        if layers.len() == 1 {
+            return Ok(Encoded { index, contents: vec![self.encode_layer(layers.start, stripe)?] });
+        }
+        let header = &self.frame_of(layers.start).header;
+        if stripe.mcu_rows(header) != Some(self.rows(index)) {
+            return Err(Error::BadRecipe("a stripe has the wrong shape"));
+        }
+        let (mut planes, mut first) = (Planes::default(), 0);
+        let contents = layers.map(|layer| {
+            let rows = self.locate(layer).1.len();
+            self.shape(layer, rows, &mut planes);
+            stack::extract(stripe, header, first, &mut planes);
+            first += rows;
+            self.encode_layer(layer, &planes)
+        });
+        Ok(Encoded { index, contents: contents.collect::<Result<_, _>>()? })
+    }
+
+    fn encode_layer(&self, layer: usize, planes: &Planes) -> Result<Content, Error> {
+        let FrameLayout { header, scans, .. } = self.frame_of(layer);
+        if header.coding == Coding::Arithmetic || header.process == Process::Lossless {
+            return Ok(Content::Deferred(planes.clone()));
+        }
+        self.encode_with(&mut FrameEncoder::new(header, scans), layer, planes).map(Content::Bytes)
     }
 
     /// Starts the file.
@@ -193,7 +270,7 @@ impl<'a> Rebuilder<'a> {
             return Err(Error::BadRecipe("a stripe has the wrong shape"));
         }
         let restored = self.scale(section).map(|scale| scale.restore(stripe));
-        let edits: Vec<_> = match section.edits.get(index - section.stripes.start).cloned() {
+        let edits: Vec<_> = match section.edits.get(index - section.layers.start).cloned() {
             Some(mut lists) => encoder.scans.iter().flat_map(|_| lists.section()).collect(),
             None => Vec::new(),
         };
@@ -202,11 +279,11 @@ impl<'a> Rebuilder<'a> {
         encoder.end_stripe()
     }
 
-    /// The section of a stripe, and its MCU rows in the frame.
+    /// The section of a layer, and its MCU rows in the frame.
     pub(super) fn locate(&self, index: usize) -> (&Section<'a>, Range<usize>) {
-        let section = &self.sections[self.sections.partition_point(|s| s.stripes.end <= index)];
+        let section = &self.sections[self.sections.partition_point(|s| s.layers.end <= index)];
         let height = self.stripings[section.frame].stripe_rows;
-        let first = section.rows.start + (index - section.stripes.start) * height;
+        let first = section.rows.start + (index - section.layers.start) * height;
         (section, first..(first + height).min(section.rows.end))
     }
 
@@ -228,15 +305,17 @@ fn read_pieces<'a>(
         main.has_trailer = main.pieces.is_some();
         let (before, frames) = (segments.len(), layout.frames.len());
         let is_main = main.pieces.is_none()
-            && layout.depth() + usize::from(matches!(token, Token::Open)) == 1;
+            && layout.depth() + usize::from(matches!(token, Token::Open { .. })) == 1;
         let piece = match token {
             Token::Literal(length) => {
                 let bytes = literals.as_mut().map(|it| it.take(length)).transpose();
                 bytes.map_err(Error::from_recipe)?.map(Piece::Literal)
             }
-            Token::Open => {
+            Token::Open { borrows } => {
                 Limit::Nesting.check(layout.depth() as u64, limits.nesting as u64)?;
                 layout.open_image();
+                let lent = structure.lent.iter().filter(|_| borrows);
+                layout.borrow(lent.map(|it| (it.0, &it.1[..]))).map_err(Error::BadRecipe)?;
                 segments.extend([0xff, SOI]);
                 None
             }

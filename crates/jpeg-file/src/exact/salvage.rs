@@ -56,6 +56,10 @@ pub fn salvage(
     if rebuilder.stripe_count() > remains.paid {
         return Err(Error::BadRecipe("it has more stripes than bytes"));
     }
+    // Only the pictures of a container are stacked, and those are not written anew.
+    if rebuilder.is_stacked() {
+        return Err(Error::BadRecipe("it has no main picture"));
+    }
     let fill = |index: usize, planes: &mut Planes| {
         rebuilder.prepare(index, planes);
         fill(index, rebuilder.stripe_count(), planes)
@@ -66,7 +70,13 @@ pub fn salvage(
             let mut planes = Planes::default();
             fill(stripe, &mut planes).then(|| rebuilder.encode(stripe, &planes).ok())?
         };
-        encoded.entry(stripe).or_insert_with(encode).as_ref()?.shares()?.get(scan).cloned()
+        encoded
+            .entry(stripe)
+            .or_insert_with(encode)
+            .as_ref()?
+            .shares()?
+            .get(scan)
+            .map(|it| it.to_vec())
     };
 
     let (mut lost_metadata, mut is_trailer_whole) =
@@ -147,7 +157,7 @@ impl Rebuilder<'_> {
         writer.frame(&header, &WriteOptions::default(), |take| {
             let (mut planes, mut end) = (Planes::default(), 0);
             for section in self.sections.iter().filter(|section| section.frame == index) {
-                for stripe in section.stripes.clone() {
+                for stripe in section.layers.clone() {
                     let rows = self.locate(stripe).1;
                     if fill(stripe, &mut planes) {
                         if let Some(scale) = self.scale(section) {

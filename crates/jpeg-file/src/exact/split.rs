@@ -1,7 +1,9 @@
 use jpak_entropy::bytes::{write_section, write_varint};
 
+use super::find::Placed;
 use super::scale::{Ending, Scale};
 use super::scouts::{Next, Scouts, Unread};
+use super::stack;
 use super::structure::{Striping, StructureWriter};
 use crate::frame::FrameDecoder;
 use crate::scan::Purpose;
@@ -55,6 +57,9 @@ pub struct Splitter<'a> {
     edits: Vec<u8>,
     frame_edits: usize,
     shares: Option<Vec<u8>>,
+    /// The most blocks in a stack, or 0 for no stacking, and the layers in each stripe so far.
+    stack_blocks: u64,
+    stacks: Vec<usize>,
 }
 
 #[derive(Debug)]
@@ -72,7 +77,26 @@ impl<'a> Splitter<'a> {
     /// [`Error::NotJpeg`], [`Error::Malformed`] or [`Error::Unsupported`] if the file holds no
     /// scan that can be decoded, or [`Error::Limit`].
     pub fn new(file: &'a [u8], cut: Cut, limits: &Limits) -> Result<Self, Error> {
-        let outline = Outline::new(file, limits)?;
+        Self::of(Outline::new(file, limits)?, cut, limits)
+    }
+
+    /// As [`Self::new`], for a file of any kind that has these `pictures`. Small ones are stacked.
+    ///
+    /// # Errors
+    /// The same, if none of them can be taken.
+    #[doc(hidden)]
+    pub fn of_pictures(
+        file: &'a [u8],
+        pictures: &[Placed<'a>],
+        cut: Cut,
+        limits: &Limits,
+    ) -> Result<Self, Error> {
+        let splitter = Self::of(Outline::of_pictures(file, pictures, limits)?, cut, limits)?;
+        let stack_blocks = (cut.blocks.min(1 << 15) as u64 * 3 / 2).min(limits.memory / 128);
+        Ok(Self { stack_blocks, ..splitter })
+    }
+
+    fn of(outline: Outline<'a>, cut: Cut, limits: &Limits) -> Result<Self, Error> {
         let (endings, finished, edits) = (Vec::new(), Vec::new(), Vec::new());
         let splitter = Self {
             outline,
@@ -84,6 +108,8 @@ impl<'a> Splitter<'a> {
             edits,
             frame_edits: 0,
             shares: Some(Vec::new()),
+            stack_blocks: 0,
+            stacks: Vec::new(),
         };
         limits.check_memory(splitter.largest_stripe() as u64)?;
         Ok(splitter)
@@ -100,7 +126,8 @@ impl<'a> Splitter<'a> {
     pub fn largest_stripe(&self) -> usize {
         let frames = self.outline.layout.frames.iter();
         let blocks = frames.map(|frame| frame.header.block_count(self.cut.rows(frame))).max();
-        blocks.unwrap_or(0).try_into().unwrap_or(usize::MAX)
+        let stack = self.stack_blocks.min(self.blocks());
+        blocks.unwrap_or(0).max(stack).try_into().unwrap_or(usize::MAX)
     }
 
     /// Where each image lies that is not inside another.
@@ -109,7 +136,7 @@ impl<'a> Splitter<'a> {
         let (mut images, mut depth) = (Vec::new(), 0);
         for item in &self.outline.items {
             match item.kind {
-                ItemKind::Open => {
+                ItemKind::Open | ItemKind::Borrow(_) => {
                     images.extend((depth == 0).then(|| item.range.clone()));
                     depth += 1;
                 }
@@ -157,49 +184,78 @@ impl<'a> Splitter<'a> {
     /// As [`Self::next_stripe`], but passes over a stripe where its own `scouts` have been.
     #[doc(hidden)]
     pub fn next_with(&mut self, scouts: &Scouts<'a>, stripe: &mut Planes) -> Option<Next<'a>> {
+        let top = self.next_frame(scouts)?;
+        let (next, mut layers) = (self.layer(scouts, stripe)?, 1);
+        let (mut blocks, mut layer) = (self.stackable(top, top), Planes::default());
+        while let Some(so_far) = blocks
+            && let Some(more) = self.next_frame(scouts).and_then(|it| self.stackable(top, it))
+            && so_far + more <= self.stack_blocks
+        {
+            self.layer(scouts, &mut layer);
+            stack::append(stripe, &layer);
+            (blocks, layers) = (Some(so_far + more), layers + 1);
+        }
+        self.stacks.push(layers);
+        Some(next)
+    }
+
+    /// The blocks of a frame that may be stacked below `top`. Such a frame is too small for scouts.
+    fn stackable(&self, top: usize, frame: usize) -> Option<u64> {
+        let [top, frame] = [top, frame].map(|index| &self.outline.layout.frames[index]);
+        let (rows, blocks) = (frame.mcu_rows(), frame.header.block_count(frame.mcu_rows()));
+        (blocks < self.stack_blocks && self.cut.rows(frame) == rows && stack::suit(top, frame))
+            .then_some(blocks)
+    }
+
+    /// Reads the next rows of the frame that [`Self::next_frame`] has named.
+    fn layer(&mut self, scouts: &Scouts<'a>, stripe: &mut Planes) -> Option<Next<'a>> {
+        let (frame, decoder) =
+            (&self.outline.layout.frames[self.finished.len()], self.decoder.as_mut()?);
+        let trails = scouts.of_frame(self.finished.len());
+        let (trails, row) = (trails.filter(|trails| decoder.scans[0].meet(trails)), decoder.row);
+        for scan in decoder.spent_scans(frame) {
+            if self.endings.iter().all(|ending| ending.scan != scan) {
+                self.endings.push(Ending { row, scan });
+            }
+        }
+        let starts = Vec::from_iter(decoder.scans.iter_mut().map(ScanDecoder::position));
+        decoder.scans.iter_mut().for_each(ScanDecoder::start_stripe);
+        let rows = self.cut.rows(frame).min(frame.mcu_rows() - row);
+        let scale = Scale::of(frame, &self.endings, row);
+        let next = if let Some(trails) = trails {
+            let unread = Unread { decoder: decoder.clone(), frame: frame.clone(), rows, scale };
+            decoder.pass(rows, trails);
+            Next::Unread(Box::new(unread))
+        } else {
+            decoder.decode(frame, rows, stripe);
+            scale.inspect(|scale| scale.reduce(stripe));
+            Next::Read
+        };
+        for (scan, start) in decoder.scans.iter_mut().zip(starts) {
+            write_section(&mut self.edits, &scan.end_stripe());
+            let length = scan.position().zip(start).and_then(|(end, start)| end.checked_sub(start));
+            match (&mut self.shares, length.filter(|_| frame.header.process != Process::Lossless)) {
+                (Some(shares), Some(length)) => write_varint(shares, length as u64),
+                _ => self.shares = None,
+            }
+        }
+        Some(next)
+    }
+
+    /// Finishes the frames that have no more rows, and gives the number of the first that has.
+    fn next_frame(&mut self, scouts: &Scouts<'a>) -> Option<usize> {
         while let Some(frame) = self.outline.layout.frames.get(self.finished.len()) {
             let data = &self.outline.data[self.finished.len()];
             let decoder =
                 self.decoder.get_or_insert_with(|| FrameDecoder::new(frame, data, self.purpose));
-            let stripe_rows = self.cut.rows(frame);
-            let trails = scouts.of_frame(self.finished.len());
-            let trails = trails.filter(|trails| decoder.scans[0].meet(trails));
             if !decoder.is_spent() {
-                let row = decoder.row;
-                for scan in decoder.spent_scans(frame) {
-                    if self.endings.iter().all(|ending| ending.scan != scan) {
-                        self.endings.push(Ending { row, scan });
-                    }
-                }
-                let starts = Vec::from_iter(decoder.scans.iter_mut().map(ScanDecoder::position));
-                decoder.scans.iter_mut().for_each(ScanDecoder::start_stripe);
-                let rows = stripe_rows.min(frame.mcu_rows() - row);
-                let scale = Scale::of(frame, &self.endings, row);
-                let next = if let Some(trails) = trails {
-                    let unread =
-                        Unread { decoder: decoder.clone(), frame: frame.clone(), rows, scale };
-                    decoder.pass(rows, trails);
-                    Next::Unread(Box::new(unread))
-                } else {
-                    decoder.decode(frame, rows, stripe);
-                    scale.inspect(|scale| scale.reduce(stripe));
-                    Next::Read
-                };
-                for (scan, start) in decoder.scans.iter_mut().zip(starts) {
-                    write_section(&mut self.edits, &scan.end_stripe());
-                    let length =
-                        scan.position().zip(start).and_then(|(end, start)| end.checked_sub(start));
-                    match (
-                        &mut self.shares,
-                        length.filter(|_| frame.header.process != Process::Lossless),
-                    ) {
-                        (Some(shares), Some(length)) => write_varint(shares, length as u64),
-                        _ => self.shares = None,
-                    }
-                }
-                return Some(next);
+                return Some(self.finished.len());
             }
-
+            // That calls its scouts off.
+            scouts
+                .of_frame(self.finished.len())
+                .inspect(|trails| _ = decoder.scans[0].meet(trails));
+            let stripe_rows = self.cut.rows(frame);
             let has_edits = self.edits[self.frame_edits..].iter().any(|&byte| byte != 0);
             if !has_edits {
                 self.edits.truncate(self.frame_edits);
@@ -224,9 +280,9 @@ impl<'a> Splitter<'a> {
         let mut unwanted = Planes::default();
         while self.next_stripe(&mut unwanted) {}
 
-        let Outline { file, items, layout, .. } = &self.outline;
+        let Outline { file, items, layout, lent, .. } = &self.outline;
         let (mut writer, mut literals, mut position) = (StructureWriter::new(), Vec::new(), 0);
-        let mut literal = |writer: &mut StructureWriter, bytes: &'a [u8]| {
+        let mut literal = |writer: &mut StructureWriter<'_>, bytes: &'a [u8]| {
             writer.literal(bytes.len());
             literals.extend((!bytes.is_empty()).then_some(bytes));
         };
@@ -236,6 +292,7 @@ impl<'a> Splitter<'a> {
             position = item.range.end;
             match item.kind {
                 ItemKind::Open => writer.open_image(),
+                ItemKind::Borrow(index) => writer.open_borrowing(lent[index]),
                 ItemKind::Close => writer.close_image(!bytes.is_empty()),
                 ItemKind::Segment => writer.segment(bytes[1], &bytes[4..]),
                 ItemKind::Data(id) => {
@@ -246,8 +303,8 @@ impl<'a> Splitter<'a> {
         literal(&mut writer, &file[position..]);
         let has_noise = self.finished.iter().any(|frame| frame.has_noise);
         let frames = layout.frames.iter().zip(self.finished);
-        let structure =
-            writer.finish(frames.map(|(frame, done)| (frame.mcu_rows(), done.striping)));
+        let stripings = frames.map(|(frame, done)| (frame.mcu_rows(), done.striping));
+        let structure = writer.finish(stripings, &self.stacks);
         Recipe { structure, literals, edits: self.edits, shares: self.shares, has_noise }
     }
 }

@@ -3,6 +3,7 @@
 use jpak_entropy::bits::{BitReader, BitWriter};
 use jpak_entropy::golomb;
 
+use super::find::{LENT_SEGMENTS, is_table, table_segments};
 use super::scale::Ending;
 use super::{pack_huffman, pack_quant};
 use crate::Error;
@@ -20,6 +21,8 @@ mod number {
     pub(super) const CLOSE: u32 = 6;
     pub(super) const END: u32 = 7;
     pub(super) const CLOSE_UNMARKED: u32 = 8;
+    pub(super) const BORROW: u32 = 9;
+    pub(super) const END_STACKED: u32 = 10;
 }
 
 pub(super) type Unpacked<T> = Result<T, jpak_entropy::Error>;
@@ -28,7 +31,7 @@ pub(super) const OUT_OF_RANGE: jpak_entropy::Error = jpak_entropy::Error::Overfl
 
 pub(super) enum Token {
     Literal(usize),
-    Open,
+    Open { borrows: bool },
     Close { has_marker: bool },
     Segment(u8, Vec<u8>),
 }
@@ -62,14 +65,15 @@ impl Templates {
     }
 }
 
-pub(super) struct StructureWriter {
+pub(super) struct StructureWriter<'a> {
     bits: BitWriter,
     templates: Templates,
+    lent: &'a [u8],
 }
 
-impl StructureWriter {
+impl<'a> StructureWriter<'a> {
     pub(super) fn new() -> Self {
-        Self { bits: BitWriter::new(), templates: Templates::new() }
+        Self { bits: BitWriter::new(), templates: Templates::new(), lent: &[] }
     }
 
     pub(super) fn literal(&mut self, mut length: usize) {
@@ -84,6 +88,17 @@ impl StructureWriter {
 
     pub(super) fn open_image(&mut self) {
         golomb::write(&mut self.bits, number::OPEN);
+    }
+
+    /// Opens an image that borrows from this image of `tables` alone.
+    pub(super) fn open_borrowing(&mut self, tables: &'a [u8]) {
+        golomb::write(&mut self.bits, number::BORROW);
+        let is_new = std::mem::replace(&mut self.lent, tables) != tables;
+        self.bits.write(is_new.into(), 1);
+        if is_new {
+            golomb::write(&mut self.bits, table_segments(tables).count() as u32);
+            table_segments(tables).for_each(|(code, payload)| self.segment(code, payload));
+        }
     }
 
     pub(super) fn close_image(&mut self, has_marker: bool) {
@@ -118,9 +133,14 @@ impl StructureWriter {
         }
     }
 
-    /// Takes the MCU rows that each frame declares, and its stripes.
-    pub(super) fn finish(mut self, frames: impl Iterator<Item = (usize, Striping)>) -> Vec<u8> {
-        golomb::write(&mut self.bits, number::END);
+    /// Takes the MCU rows that each frame declares and how it is cut, and the layers in each stripe.
+    pub(super) fn finish(
+        mut self,
+        frames: impl Iterator<Item = (usize, Striping)>,
+        stacks: &[usize],
+    ) -> Vec<u8> {
+        let is_stacked = stacks.iter().any(|&layers| layers > 1);
+        golomb::write(&mut self.bits, if is_stacked { number::END_STACKED } else { number::END });
         for (declared, Striping { rows, stripe_rows, has_edits, endings }) in frames {
             golomb::write(&mut self.bits, (declared - rows) as u32);
             golomb::write(&mut self.bits, if stripe_rows < rows { stripe_rows as u32 } else { 0 });
@@ -130,6 +150,9 @@ impl StructureWriter {
                 golomb::write(&mut self.bits, number as u32);
             }
         }
+        for &layers in stacks.iter().filter(|_| is_stacked) {
+            golomb::write(&mut self.bits, layers as u32 - 1);
+        }
         self.bits.finish()
     }
 }
@@ -138,11 +161,15 @@ pub(super) struct StructureReader<'a> {
     bits: BitReader<'a>,
     length: usize,
     templates: Templates,
+    /// The markers and payloads that an image may borrow.
+    pub(super) lent: Vec<(u8, Vec<u8>)>,
+    is_stacked: bool,
 }
 
 impl<'a> StructureReader<'a> {
     pub(super) fn new(bytes: &'a [u8]) -> Self {
-        Self { bits: BitReader::new(bytes), length: bytes.len(), templates: Templates::new() }
+        let (bits, templates) = (BitReader::new(bytes), Templates::new());
+        Self { bits, length: bytes.len(), templates, lent: Vec::new(), is_stacked: false }
     }
 
     /// The next token, or `None` after the last.
@@ -151,8 +178,30 @@ impl<'a> StructureReader<'a> {
     }
 
     fn read_token(&mut self) -> Unpacked<Option<Token>> {
+        match golomb::read(&mut self.bits)? {
+            number::BORROW if self.bits.read(1) == 1 => {
+                let count = golomb::read(&mut self.bits)? as usize;
+                self.lent.clear();
+                for _ in 0..count {
+                    let number = golomb::read(&mut self.bits)?;
+                    match self.token_numbered(number)? {
+                        Some(Token::Segment(code, payload))
+                            if is_table(code) && count <= LENT_SEGMENTS =>
+                        {
+                            self.lent.push((code, payload));
+                        }
+                        _ => return Err(OUT_OF_RANGE),
+                    }
+                }
+                self.token_numbered(number::BORROW)
+            }
+            number => self.token_numbered(number),
+        }
+    }
+
+    fn token_numbered(&mut self, number: u32) -> Unpacked<Option<Token>> {
         let bits = &mut self.bits;
-        Ok(Some(match golomb::read(bits)? {
+        Ok(Some(match number {
             number::SCAN => self.segment(SOS)?,
             number::HUFFMAN => Token::Segment(DHT, unpack_tables(bits, pack_huffman::unpack)?),
             number::QUANT => Token::Segment(DQT, unpack_tables(bits, pack_quant::unpack)?),
@@ -164,10 +213,13 @@ impl<'a> StructureReader<'a> {
                 let length = u64::from(golomb::read(bits)?) << 8 | u64::from(bits.read(8));
                 Token::Literal(usize::try_from(length + 1).or(Err(OUT_OF_RANGE))?)
             }
-            number::OPEN => Token::Open,
+            number::OPEN | number::BORROW => Token::Open { borrows: number == number::BORROW },
             number::CLOSE => Token::Close { has_marker: true },
             number::CLOSE_UNMARKED => Token::Close { has_marker: false },
-            number::END => return Ok(None),
+            number::END | number::END_STACKED => {
+                self.is_stacked = number == number::END_STACKED;
+                return Ok(None);
+            }
             _ => return Err(OUT_OF_RANGE),
         }))
     }
@@ -205,6 +257,19 @@ impl<'a> StructureReader<'a> {
             return Err(Error::BadRecipe("the stripes do not fit their scans"));
         }
         Ok(Striping { rows, stripe_rows, has_edits, endings })
+    }
+
+    /// The first layer of each stripe, and then their number, `layers`. Empty if none is stacked.
+    pub(super) fn stacks(&mut self, layers: usize) -> Result<Vec<usize>, Error> {
+        let mut starts = Vec::from_iter(self.is_stacked.then_some(0_usize));
+        while let Some(&start) = starts.last().filter(|&&start| start != layers) {
+            let more = golomb::read(&mut self.bits).map_err(Error::from_recipe)? as usize;
+            if more >= layers - start {
+                return Err(Error::BadRecipe("the stripes have more layers than there are"));
+            }
+            starts.push(start + more + 1);
+        }
+        Ok(starts)
     }
 
     /// Whether exactly the bytes given have been read, and the rest of the last one is zero.

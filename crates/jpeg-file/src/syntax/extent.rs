@@ -39,7 +39,7 @@ pub(super) fn scan_end(file: &[u8], mut from: usize, passed: &mut Passed) -> Opt
 }
 
 /// Whether a start-of-image marker and a believable segment stand at `at`.
-pub(super) fn starts_image(file: &[u8], at: usize) -> bool {
+pub(crate) fn starts_image(file: &[u8], at: usize) -> bool {
     file.get(at) == Some(&0xff) && resembles_image(file, at)
 }
 
@@ -49,7 +49,7 @@ pub(crate) fn resembles_image(file: &[u8], at: usize) -> bool {
         && Marker::at(file, at + 2).is_some_and(|next| starts_segment(file, next))
 }
 
-fn starts_segment(file: &[u8], found: Marker) -> bool {
+pub(crate) fn starts_segment(file: &[u8], found: Marker) -> bool {
     let Some(payload) = found.payload(file).filter(|_| marker::has_payload(found.code)) else {
         return false;
     };

@@ -118,6 +118,18 @@ impl Layout {
         self.images.pop();
     }
 
+    /// Defines tables for the innermost image: all of these segments, or none.
+    pub(crate) fn borrow<'a>(
+        &mut self,
+        segments: impl Iterator<Item = (u8, &'a [u8])>,
+    ) -> Result<(), Fault> {
+        let segments = Vec::from_iter(segments);
+        if segments.iter().map(|it| it.1.len() + SEGMENT_COST).sum::<usize>() > self.budget {
+            return Err("there are too many segments");
+        }
+        segments.into_iter().try_for_each(|(code, payload)| self.apply(code, payload).map(drop))
+    }
+
     /// Interprets a segment, and names the scan that it starts, if it starts one.
     ///
     /// A segment that is refused changes nothing, so it can be left out of a recipe.

@@ -6,6 +6,7 @@ use super::extent::Passed;
 use super::layout::{FrameLayout, Layout, ScanId};
 use super::marker::{self, EOI, Marker, SOF55, SOI, SOS};
 use super::{Fault, extent};
+use crate::exact::find::{Placed, table_segments};
 use crate::scan::ScanData;
 use crate::stray::Stray;
 use crate::{Error, Limits, Warning};
@@ -24,6 +25,8 @@ pub(crate) struct Item {
 pub(crate) enum ItemKind {
     /// A start-of-image marker.
     Open,
+    /// One whose image borrows the tables of the one of this index in [`Outline::lent`].
+    Borrow(usize),
     /// An end-of-image marker, or an empty range where an image ends without one.
     Close,
     /// A whole segment that the layout has accepted.
@@ -44,6 +47,8 @@ pub(crate) struct Outline<'a> {
     pub(crate) end: usize,
     /// The metadata segments of the outermost image: their markers, and where their payloads are.
     pub(crate) metadata: Vec<(u8, Range<usize>)>,
+    /// Images of tables alone.
+    pub(crate) lent: Vec<&'a [u8]>,
     pub(crate) passed: Passed,
     pub(crate) warning: Option<Warning>,
     /// The first segment of the outermost image that could not be used.
@@ -63,21 +68,46 @@ impl<'a> Outline<'a> {
         if !file.starts_with(&[0xff, SOI]) {
             return Err(Error::NotJpeg);
         }
-        let mut outline = Self {
+        let mut outline = Self::empty(file, limits);
+        outline.end = outline.walk_image(0..end, 0, &[]);
+        Ok(outline)
+    }
+
+    /// Takes in those of these `pictures` that are in order, can be read, and are within the limits.
+    pub(crate) fn of_pictures(
+        file: &'a [u8],
+        pictures: &[Placed<'a>],
+        limits: &Limits,
+    ) -> Result<Self, Error> {
+        let (mut outline, mut refusal) = (Self::empty(file, limits), None);
+        for Placed { range, tables } in pictures {
+            let is_there = file.get(range.clone()).is_some_and(|it| it.starts_with(&[0xff, SOI]));
+            if is_there && range.start >= outline.end && outline.has_room() {
+                let (end, cause) = outline.try_image(range.clone(), 0, tables);
+                (outline.end, refusal) = (end, refusal.or(cause));
+            }
+        }
+        match outline.has_picture(0) {
+            true => Ok(outline),
+            false => Err(refusal.or(outline.fault).unwrap_or(Error::NotJpeg)),
+        }
+    }
+
+    fn empty(file: &'a [u8], limits: &Limits) -> Self {
+        Self {
             file,
             layout: Layout::new(limits),
             items: Vec::new(),
             data: Vec::new(),
             end: 0,
             metadata: Vec::new(),
+            lent: Vec::new(),
             passed: Passed::default(),
             warning: None,
             fault: None,
             blocks: 0,
             limits: limits.clone(),
-        };
-        outline.end = outline.walk_image(0..end, 0);
-        Ok(outline)
+        }
     }
 
     /// Takes in the JPEGs after the outermost image, and checks that there is a picture.
@@ -97,7 +127,7 @@ impl<'a> Outline<'a> {
     /// What the outermost image has outside its scans, coding segments and metadata.
     pub(crate) fn stray(&self) -> Stray {
         let known = self.items.iter().filter(|item| match item.kind {
-            ItemKind::Open | ItemKind::Close => true,
+            ItemKind::Open | ItemKind::Borrow(_) | ItemKind::Close => true,
             ItemKind::Segment => marker::is_coding(self.file[item.range.start + 1]),
             ItemKind::Data(id) => self.layout.frames[id.frame].has_picture(),
         });
@@ -133,7 +163,7 @@ impl<'a> Outline<'a> {
     fn search(&mut self, mut range: Range<usize>, depth: usize) {
         let within = &self.file[..range.end];
         while depth <= self.limits.nesting
-            && self.layout.frames.len() < self.limits.frames
+            && self.has_room()
             && let Some(offset) = memchr::memmem::find(&within[range.clone()], &[0xff, SOI, 0xff])
         {
             let start = range.start + offset;
@@ -141,23 +171,43 @@ impl<'a> Outline<'a> {
                 range.start = start + 2;
                 continue;
             }
-            let (items, frames, blocks) = (self.items.len(), self.data.len(), self.blocks);
-            range.start = self.walk_image(start..range.end, depth);
-            if !self.has_picture(frames) || self.check_frames(frames, blocks).is_err() {
-                self.items.truncate(items);
-                self.layout.frames.truncate(frames);
-                self.data.truncate(frames);
-                self.blocks = blocks;
-            }
+            range.start = self.try_image(start..range.end, depth, &[]).0;
         }
     }
 
-    /// Walks the image at the start of `range`, and gives the position where it ends.
-    fn walk_image(&mut self, range: Range<usize>, depth: usize) -> usize {
+    fn has_room(&self) -> bool {
+        self.layout.frames.len() < self.limits.frames
+    }
+
+    /// As [`Self::walk_image`], but keeps nothing of an image with no picture, or beyond a limit.
+    fn try_image(
+        &mut self,
+        range: Range<usize>,
+        depth: usize,
+        tables: &'a [u8],
+    ) -> (usize, Option<Error>) {
+        let (items, frames, blocks) = (self.items.len(), self.data.len(), self.blocks);
+        let end = self.walk_image(range, depth, tables);
+        let checked = self.has_picture(frames).then(|| self.check_frames(frames, blocks));
+        if !matches!(checked, Some(Ok(()))) {
+            self.items.truncate(items);
+            self.layout.frames.truncate(frames);
+            self.data.truncate(frames);
+            self.blocks = blocks;
+        }
+        (end, checked.and_then(Result::err))
+    }
+
+    /// Walks the image at the start of `range`, which borrows these `tables`, and gives the position
+    /// where it ends.
+    fn walk_image(&mut self, range: Range<usize>, depth: usize, tables: &'a [u8]) -> usize {
         let within = &self.file[..range.end];
         let mut position = range.start + 2;
         self.layout.open_image();
-        self.push(ItemKind::Open, range.start..position);
+        let borrows = !tables.is_empty() && self.layout.borrow(table_segments(tables)).is_ok();
+        let kind = if borrows { ItemKind::Borrow(self.lent.len()) } else { ItemKind::Open };
+        self.lent.extend(borrows.then_some(tables));
+        self.push(kind, range.start..position);
 
         let close = loop {
             let Some(found) = Marker::find(within, position) else { break range.end..range.end };

@@ -2,7 +2,7 @@
 
 mod sample;
 
-use std::io::{self, Write};
+use std::io::{self, Read, Write};
 use std::process::ExitCode;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Mutex, PoisonError};
@@ -10,7 +10,7 @@ use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result};
 use indicatif::{DecimalBytes, HumanDuration};
-use jpak::{Encoder, FileKind, Method, Options, Recovery};
+use jpak::{Encoder, Method, Options, Recovery};
 use jpak_files::Source;
 use serde_json::{Map, json};
 
@@ -36,6 +36,9 @@ const METHODS: [(Method, bool); 4] =
 #[command(mut_arg("recursive", |it| it.hide(true)))]
 #[command(mut_arg("json", |it| it.help("Print one JSON object")))]
 pub(crate) struct Args {
+    /// Count in the files of other kinds, as `compress --any` takes them
+    #[arg(long)]
+    any: bool,
     /// Count this much recovery data in. That of `compress --rm` would add about 0.5
     #[arg(long, value_name = "PERCENT", value_parser = values::recovery)]
     recovery: Option<Recovery>,
@@ -61,13 +64,14 @@ pub(crate) fn run(args: &Args) -> Result<ExitCode> {
     }
     let mut options = Options::default();
     (options.limits, options.dictionary) = (args.limits.limits(), args.dictionary.load()?);
+    options.any = args.any;
     options.recovery = args.recovery.unwrap_or_default();
 
     let (sample, verb) =
         (Mutex::new(Sample::new(MANY)), Verb { lists_files: false, ..Verb::new("found", "JPEG") });
     let totals = batch
         .report(verb, Footprint::default(), |source, _| {
-            let bytes = input::open(source, &[FileKind::Jpeg])?.size();
+            let bytes = input::open_to_compress(source, args.any)?.size();
             if bytes > 0 {
                 sample.lock().unwrap_or_else(PoisonError::into_inner).offer(source.path(), bytes);
             }
@@ -77,7 +81,8 @@ pub(crate) fn run(args: &Args) -> Result<ExitCode> {
 
     let sample = sample.into_inner().unwrap_or_else(PoisonError::into_inner);
     let (many, few, pool) = (sample.first(MANY), sample.first(FEW), batch.pool()?);
-    batch.messages.note(&format!("trying {} of {} JPEGs", many.len(), totals.done));
+    let things = if args.any { "files" } else { "JPEGs" };
+    batch.messages.note(&format!("trying {} of {} {things}", many.len(), totals.done));
     let mut trials = Vec::new();
     for (method, needs_many) in METHODS {
         options.method = method;
@@ -103,7 +108,7 @@ pub(crate) fn run(args: &Args) -> Result<ExitCode> {
             seconds: seconds_a_byte * jpeg_bytes,
         }
     }));
-    print(&totals, &forecasts, many.len(), batch.messages.json)?;
+    print(&totals, &forecasts, many.len(), things, batch.messages.json)?;
     Ok(if totals.failed > 0 { ExitCode::FAILURE } else { ExitCode::SUCCESS })
 }
 
@@ -115,7 +120,7 @@ fn trial(
     verifies: bool,
     files: &[Drawn],
 ) -> Result<(Vec<f64>, f64)> {
-    let mut options = options.clone();
+    let (mut options, any) = (options.clone(), options.any);
     options.verify = verifies;
     let (encoder, next, started) = (Encoder::new(options), AtomicUsize::new(0), Instant::now());
     let compress = |file: &Drawn| -> Result<(f64, f64)> {
@@ -123,9 +128,14 @@ fn trial(
             (Instant::now(), Source::Named(file.path.into()).open()?.read_or_stream(HELD)?);
         let written = match input.whole() {
             Some(bytes) => encoder.compress_to(bytes, io::sink()),
+            // A container may be of any length, and its start stands for it.
+            None if any => encoder.compress_stream(input.reader().take(HELD), io::sink()),
             None => encoder.compress_stream(input.reader(), io::sink()),
         }?;
-        Ok((written.archive_bytes as f64 / file.bytes as f64, started.elapsed().as_secs_f64()))
+        let (old, new) = (written.original_bytes.max(1), written.archive_bytes);
+        let ratio =
+            if any && input::gains_too_little(old, new) { 1.0 } else { new as f64 / old as f64 };
+        Ok((ratio, started.elapsed().as_secs_f64() * file.bytes as f64 / old as f64))
     };
     let each_thread = pool.broadcast(|_| {
         let numbers = std::iter::repeat_with(|| next.fetch_add(1, Relaxed));
@@ -142,7 +152,13 @@ fn trial(
     Ok((ratios, weighted * started.elapsed().as_secs_f64() / busy.max(f64::MIN_POSITIVE)))
 }
 
-fn print(totals: &Totals, forecasts: &[Forecast], sampled: usize, as_json: bool) -> Result<()> {
+fn print(
+    totals: &Totals,
+    forecasts: &[Forecast],
+    sampled: usize,
+    things: &str,
+    as_json: bool,
+) -> Result<()> {
     let others: u64 = totals.skipped.values().map(|amount| amount.bytes).sum();
     let now = others + totals.input_bytes;
     if as_json {
@@ -163,7 +179,7 @@ fn print(totals: &Totals, forecasts: &[Forecast], sampled: usize, as_json: bool)
     let (mut output, size) = (io::stdout().lock(), |bytes| DecimalBytes(bytes).to_string());
     writeln!(
         output,
-        "{:9}{:>11}   of which {} in {} JPEGs",
+        "{:9}{:>11}   of which {} in {} {things}",
         "now",
         size(now),
         size(totals.input_bytes),

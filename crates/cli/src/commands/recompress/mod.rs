@@ -75,6 +75,7 @@ fn renew(args: &Args, mut options: Options, archive: &Input, share: &mut Share) 
         .map_err(|it| input::unless_archive(archive, it))?;
     let method = if let Coding::Modelled(method) = old.coding { Some(method) } else { None };
     options.method = args.method.or(method).unwrap_or_default();
+    options.any = old.container.is_some();
     // Format 1 gave no choice.
     options.recovery =
         args.recovery.unwrap_or(if old.format == 1 { Recovery::STANDARD } else { old.recovery() });
@@ -86,7 +87,8 @@ fn renew(args: &Args, mut options: Options, archive: &Input, share: &mut Share) 
         return Ok(Outcome::AlreadyDone(None));
     }
     let compress = Compress::new(options);
-    let (encoder, decoder) = (&compress.encoder, compress.encoder.decoder());
+    let (encoder, decoder) =
+        (&compress.encoder, input::decoder_for(&compress.encoder.decoder(), archive));
     share.grow(archive.whole().map_or(0, |bytes| decoder.memory(bytes).saturating_mul(2)))?;
     let fill = |file: &mut (dyn Write + Send)| -> Result<Done> {
         let written = encoder.compress_stream(decoder.reader(archive.reader()), file);
