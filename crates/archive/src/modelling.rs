@@ -2,6 +2,7 @@
 
 use jpak_jpeg_file::Planes;
 use jpak_jpeg_file::exact::{Next, Recipe, Scouts, Splitter};
+use jpak_stripes::literals::Compressed;
 use jpak_stripes::{Error, Method, Model, Stage, check_stripe, literals, threads_for};
 
 use crate::format::{Built, Holding, section_kind};
@@ -18,7 +19,7 @@ enum Piece<'a> {
 
 enum Coded<'a> {
     Stripe { tag: u8, bytes: Vec<u8> },
-    Recipe { recipe: Recipe<'a>, literals: Option<Vec<u8>> },
+    Recipe { recipe: Recipe<'a>, literals: Option<Compressed> },
 }
 
 /// The modelled part for the file of a `job`, with no dictionary and not yet verified.
@@ -74,7 +75,7 @@ fn code(job: &Policy<'_>, splitter: Splitter<'_>) -> Result<(Built, bool), Error
             let fits = parts.iter().map(|part| part.len() as u64).sum::<u64>() <= original.length;
             let literals = Stage::Literals.parallel(|| match job.packs_hard() && fits {
                 true => literals::compress_hard(&parts),
-                false => literals::compress_for(original, &parts),
+                false => literals::compress_for(original, &parts).map(Compressed::from),
             });
             Ok(Coded::Recipe { recipe, literals })
         }
@@ -90,8 +91,11 @@ fn code(job: &Policy<'_>, splitter: Splitter<'_>) -> Result<(Built, bool), Error
     encoder.pipeline.run_with(max_threads, scout, read, work, write)?;
     let (recipe, literals) = last.expect("the recipe is the last piece");
     builder.section(section_kind::STRUCTURE, recipe.structure());
-    let part =
-        builder.finish(&Vec::from_iter(recipe.literals()), literals.as_deref(), recipe.shares());
+    let part = builder.finish(
+        &Vec::from_iter(recipe.literals()),
+        literals.as_ref().map(Compressed::packed),
+        recipe.shares(),
+    );
     Ok((part, recipe.has_noise()))
 }
 

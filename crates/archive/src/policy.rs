@@ -1,6 +1,7 @@
 //! Whether a part stays modelled or is stored, and the proof that it comes back either way.
 
 use jpak_jpeg_file::exact::{Placed, Splitter};
+use jpak_stripes::literals::Compressed;
 use jpak_stripes::{Error, Model, Original, Stage, literals};
 
 use crate::format::{Builder, Built, Holding, Part, Wrapping, sealed_length, stored_length};
@@ -93,15 +94,11 @@ impl<'a> Policy<'a> {
 
     /// For bytes that are no picture.
     pub(crate) fn plain(&self) -> Result<Coded, Failure> {
-        let is_bulk = self.offset.is_some_and(|offset| offset >= BULK);
-        let pack = || {
-            if self.encoder.options().any {
-                literals::compress_hard(&[self.file])
-            } else if is_bulk {
-                literals::compress_bulk(self.file)
-            } else {
-                literals::compress(&[self.file])
-            }
+        let is_bulk =
+            self.offset.is_some_and(|offset| offset >= BULK) && !self.encoder.options().any;
+        let pack = || match is_bulk {
+            true => literals::compress_bulk(self.file).map(Compressed::from),
+            false => self.compress(),
         };
         self.store(Reason::NotJpeg, None, Stage::Literals.parallel(pack))
     }
@@ -137,7 +134,7 @@ impl<'a> Policy<'a> {
             Stage::Literals.serial(|| literals::may_shrink_below(self.file, plain_length as usize))
         };
         let packed = (may_store && may_win()).then(|| self.pack()).flatten();
-        let payload = packed.as_ref().map_or(self.file.len(), Vec::len);
+        let payload = packed.as_ref().map_or(self.file.len(), |it| it.packed().packed_length());
         let stored = if may_store {
             let wrapping = self.wrapping.map_or(0, Wrapping::length);
             sealed(stored_length(self.offset, self.original, payload) + wrapping)
@@ -158,20 +155,25 @@ impl<'a> Policy<'a> {
         }
     }
 
-    fn pack(&self) -> Option<Vec<u8>> {
-        let compress =
-            if self.encoder.options().any { literals::compress_hard } else { literals::compress };
-        Stage::Literals.serial(|| compress(&[self.file]))
+    fn pack(&self) -> Option<Compressed> {
+        Stage::Literals.serial(|| self.compress())
+    }
+
+    fn compress(&self) -> Option<Compressed> {
+        match self.encoder.options().any {
+            true => literals::compress_hard(&[self.file]),
+            false => literals::compress(&[self.file]).map(Compressed::from),
+        }
     }
 
     pub(crate) fn store(
         &self,
         reason: Reason,
         detail: Option<String>,
-        packed: Option<Vec<u8>>,
+        packed: Option<Compressed>,
     ) -> Result<Coded, Failure> {
         let builder = self.builder(Holding::Stored(reason));
-        let built = builder.finish(&[self.file], packed.as_deref(), None);
+        let built = builder.finish(&[self.file], packed.as_ref().map(Compressed::packed), None);
         drop(packed);
         self.verify(&built)?;
         Ok(Coded { built, coding: Coding::Stored(reason), detail, dictionary_saving: 0 })

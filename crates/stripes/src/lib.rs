@@ -6,6 +6,7 @@
 //! - [`Rebuild`] turns them into the exact file again.
 //! - Each [`Stage`] of all that is a `tracing` span.
 
+mod differences;
 mod error;
 mod estimate;
 pub mod literals;

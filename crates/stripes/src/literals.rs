@@ -4,12 +4,12 @@ use std::borrow::Cow;
 use std::io::{self, Read, Write};
 
 use brotli::enc::BrotliEncoderParams;
-use jpak_entropy::bytes::{ByteReader, write_varint};
+use jpak_entropy::bytes::{ByteReader, write_section, write_varint};
 
 use crate::estimate::{by_sample, is_dense};
 pub use crate::estimate::{estimate, may_shrink_below};
 use crate::section::{self, tag};
-use crate::{Damage, Original};
+use crate::{Damage, Original, differences};
 
 /// Below this, brotli has nothing to gain.
 const TINY: usize = 32;
@@ -41,15 +41,48 @@ pub fn compress_bulk(bytes: &[u8]) -> Option<Vec<u8>> {
 }
 
 /// As [`compress`], for all that is no picture in a file of any kind, which may be most of it.
-pub fn compress_hard(parts: &[&[u8]]) -> Option<Vec<u8>> {
+pub fn compress_hard(parts: &[&[u8]]) -> Option<Compressed> {
     let length = total_length(parts);
     if length < TINY || length > SMALL && is_dense(parts) {
         return None;
     }
     // Quality 5 is the least that is always as good as zstd's default.
-    let mut payload = brotli_at(parts, if length <= SMALL { 7 } else { 5 }, 23);
-    payload.shrink_to_fit();
-    Some(payload).filter(|payload| payload.len() < length)
+    let pack = |parts: &[&[u8]]| brotli_at(parts, if length <= SMALL { 7 } else { 5 }, 23);
+    let mut best = Compressed::from(pack(parts));
+    if let Some((runs, bytes)) = differences::split(parts) {
+        let mut payload = Vec::new();
+        write_section(&mut payload, &runs);
+        payload.extend(pack(&[&bytes]));
+        if payload.len() < best.payload.len() {
+            best = Compressed { payload, is_differenced: true };
+        }
+    }
+    best.payload.shrink_to_fit();
+    Some(best).filter(|best| best.payload.len() < length)
+}
+
+/// Literals that have been compressed in either way. A `Vec` is what [`compress`] gave.
+#[derive(Debug)]
+pub struct Compressed {
+    payload: Vec<u8>,
+    is_differenced: bool,
+}
+
+impl From<Vec<u8>> for Compressed {
+    fn from(payload: Vec<u8>) -> Self {
+        Self { payload, is_differenced: false }
+    }
+}
+
+impl Compressed {
+    /// Their section.
+    pub fn packed(&self) -> Packed<'_> {
+        if self.is_differenced {
+            Packed::Differenced(&self.payload)
+        } else {
+            Packed::Brotli(&self.payload)
+        }
+    }
 }
 
 /// As [`compress`], for the literals of an archive. The edits of a badly damaged scan can outgrow
@@ -103,13 +136,23 @@ pub enum Packed<'a> {
     Raw(&'a [u8]),
     /// Their length, and a brotli stream.
     Brotli(&'a [u8]),
+    /// The runs of samples in them, and then as `Brotli`, with the differences of those.
+    Differenced(&'a [u8]),
 }
 
 impl<'a> Packed<'a> {
+    /// Its kind and its payload.
+    pub fn section(self) -> (u8, &'a [u8]) {
+        match self {
+            Self::Raw(payload) => (tag::RAW_LITERALS, payload),
+            Self::Brotli(payload) => (tag::BROTLI_LITERALS, payload),
+            Self::Differenced(payload) => (tag::DIFFERENCED_LITERALS, payload),
+        }
+    }
+
     /// The length of its payload.
     pub fn packed_length(self) -> usize {
-        let (Self::Raw(payload) | Self::Brotli(payload)) = self;
-        payload.len()
+        self.section().1.len()
     }
 
     /// The length of the buffer that [`Self::unpack`] would fill.
@@ -120,7 +163,13 @@ impl<'a> Packed<'a> {
         match self {
             Self::Raw(_) => Ok(0),
             Self::Brotli(payload) => Ok(ByteReader::new(payload).varint()?),
+            Self::Differenced(payload) => Self::runs_and_rest(payload)?.1.inflated_length(),
         }
+    }
+
+    fn runs_and_rest(payload: &'a [u8]) -> Result<(&'a [u8], Self), Damage> {
+        let mut reader = ByteReader::new(payload);
+        Ok((reader.section()?, Self::Brotli(reader.rest())))
     }
 
     /// The literals, which may be `limit` bytes long at most.
@@ -145,6 +194,11 @@ impl<'a> Packed<'a> {
         let mut reader = match self {
             Self::Raw(bytes) => return out.write_all(bytes).or(Err(Damage::OtherBytes)),
             Self::Brotli(payload) => ByteReader::new(payload),
+            Self::Differenced(payload) => {
+                let (runs, rest) = Self::runs_and_rest(payload)?;
+                let bytes = differences::join(runs, &rest.unpack(limit)?)?;
+                return Packed::Raw(&bytes).unpack_to(out, limit);
+            }
         };
         let length: u64 = reader.varint()?;
         if length > limit {

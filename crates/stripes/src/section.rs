@@ -15,6 +15,8 @@ pub mod tag {
     pub const COEFFICIENTS: u8 = 4;
     /// A stripe of a lossless JPEG.
     pub const SAMPLES: u8 = 5;
+    /// Literals through brotli, as differences where they are samples.
+    pub const DIFFERENCED_LITERALS: u8 = 11;
 }
 
 /// Whether a section of this kind is a stripe.
@@ -56,6 +58,7 @@ impl<'a> Section<'a> {
         match kind {
             tag::RAW_LITERALS => Self::Literals(Packed::Raw(payload)),
             tag::BROTLI_LITERALS => Self::Literals(Packed::Brotli(payload)),
+            tag::DIFFERENCED_LITERALS => Self::Literals(Packed::Differenced(payload)),
             tag::COEFFICIENTS => Self::Stripe(Stripe::Coefficients(payload)),
             tag::SAMPLES => Self::Stripe(Stripe::Samples(payload)),
             _ => Self::Other(kind, payload),

@@ -46,9 +46,11 @@ impl Dictionary {
         }
         builder.section(section_kind::STRUCTURE, structure.as_deref().unwrap_or(part.structure));
         let shrunk = match (&patched_literals, part.literals) {
-            (Some((packed, patch)), _) => builder.finish(&[patch], packed.as_deref(), part.shares),
+            (Some((packed, patch)), _) => {
+                builder.finish(&[patch], packed.as_deref().map(Packed::Brotli), part.shares)
+            }
             (None, Packed::Raw(raw)) => builder.finish(&[raw], None, part.shares),
-            (None, Packed::Brotli(packed)) => builder.finish(&[], Some(packed), part.shares),
+            (None, packed) => builder.finish(&[], Some(packed), part.shares),
         };
         Some(shrunk).filter(|shrunk| shrunk.records.len() < plain.records.len())
     }

@@ -1,6 +1,7 @@
 //! Writing a part.
 
 use jpak_entropy::bytes::{ByteReader, write_varint};
+use jpak_stripes::literals::Packed;
 use jpak_stripes::section::{self, tag};
 use jpak_stripes::{Damage, Original, Stage};
 
@@ -108,11 +109,12 @@ impl Builder {
     pub(crate) fn finish(
         self,
         literals: &[&[u8]],
-        compressed: Option<&[u8]>,
+        compressed: Option<Packed<'_>>,
         shares: Option<&[u8]>,
     ) -> Built {
+        let compressed = compressed.map(Packed::section);
         let (kind, literals) = match &compressed {
-            Some(payload) => (tag::BROTLI_LITERALS, std::slice::from_ref(payload)),
+            Some((kind, payload)) => (*kind, std::slice::from_ref(payload)),
             None => (tag::RAW_LITERALS, literals),
         };
         let (count, length) = (literals.iter().map(|part| part.len()).sum::<usize>(), self.length);

@@ -203,7 +203,8 @@ impl<'a> Splitter<'a> {
     fn stackable(&self, top: usize, frame: usize) -> Option<u64> {
         let [top, frame] = [top, frame].map(|index| &self.outline.layout.frames[index]);
         let (rows, blocks) = (frame.mcu_rows(), frame.header.block_count(frame.mcu_rows()));
-        (blocks < self.stack_blocks && self.cut.rows(frame) == rows && stack::suit(top, frame))
+        // Larger ones have more to lose, as what a coder learns suits neither.
+        (blocks < self.stack_blocks / 4 && self.cut.rows(frame) == rows && stack::suit(top, frame))
             .then_some(blocks)
     }
 
