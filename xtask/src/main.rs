@@ -2,6 +2,7 @@
 #![allow(clippy::print_stdout, clippy::print_stderr)]
 
 mod bench;
+mod capi;
 mod conformance;
 mod corpus;
 mod injuries;
@@ -22,6 +23,8 @@ use clap::Parser;
 enum Command {
     /// Compare size, speed and memory with the other JPEG recompressors
     Bench(bench::Args),
+    /// Build the C library, and lay out its header, libraries and pkg-config file
+    Capi(capi::Args),
     /// Round-trip every JPEG in a folder with each method, and check the codec against others
     Conformance(conformance::Args),
     /// Damage archives in many ways, and count what is repaired, salvaged and refused
@@ -41,6 +44,7 @@ enum Command {
 fn main() -> anyhow::Result<()> {
     match Command::parse() {
         Command::Bench(args) => bench::run(&args),
+        Command::Capi(args) => capi::run(&args),
         Command::Conformance(args) => conformance::run(&args),
         Command::Injuries(args) => injuries::run(&args),
         Command::Limits(args) => limits::run(&args),
