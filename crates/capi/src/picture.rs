@@ -4,12 +4,12 @@ use std::borrow::Cow;
 use std::mem::MaybeUninit;
 use std::ptr;
 
-use jpak::codec::{ColorSpace, Decoded, Pixels};
+use jpak::codec::{ColorSpace, Decoded, Image, Pixels};
 use jpak::{Decoder, Failure, FileKind, JpegInfo};
 
 use crate::border::{afford, cleared, input};
 use crate::options::jpak_options;
-use crate::status::{Error, call, jpak_status};
+use crate::status::{Error, JPAK_ERROR_UNWRITABLE, call, jpak_status};
 use crate::whole::restore;
 
 /// A decoded picture. Only `jpak_decode` makes one. You may change its pixels, but not its fields.
@@ -49,7 +49,7 @@ pub unsafe extern "C" fn jpak_decode(
         // SAFETY: By the contract, `in` is null or has `length` bytes.
         let file = unsafe { input(r#in, length, "in") }?;
         let decoded = decode(&jpak_options::decoder(options), file)?;
-        *picture = Some(Box::new(jpak_picture::of(decoded).map_err(jpak::Error::from)?));
+        *picture = Some(Box::new(jpak_picture::of(decoded)?));
         Ok(())
     })
 }
@@ -81,12 +81,15 @@ fn decode(decoder: &Decoder, file: &[u8]) -> Result<Decoded, Error> {
 }
 
 impl jpak_picture {
-    fn of(decoded: Decoded) -> Result<Self, jpak::codec::PixelError> {
+    fn of(decoded: Decoded) -> Result<Self, Error> {
         let Decoded { image, orientation, icc_profile, warning, .. } = decoded;
         let profile = icc_profile.filter(|it| image.color() == ColorSpace::Rgb && !it.is_empty());
         let (width, height) = image.size();
-        let Pixels::U8(pixels) = image.into_precision(8)?.into_rgb()?.into_pixels() else {
-            unreachable!("samples of 8 bits are bytes")
+        let count = image.color().components();
+        let rgb = image.into_precision(8).and_then(Image::into_rgb);
+        let Ok(Pixels::U8(pixels)) = rgb.map(Image::into_pixels) else {
+            let message = format!("{count} components of unknown meaning cannot be given as RGB");
+            return Err(Error::new(JPAK_ERROR_UNWRITABLE, message));
         };
         let leak = |bytes: Vec<u8>| Box::into_raw(bytes.into_boxed_slice()).cast::<u8>();
         Ok(Self {

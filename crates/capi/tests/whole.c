@@ -161,6 +161,15 @@ static void pictures_decode(void) {
     free(grey.data);
 }
 
+static void two_components_have_no_colours(void) {
+    static const uint8_t file[] = "\xFF\xD8"
+                                  "\xFF\xC0\0\x0E\x08\0\x08\0\x08\x02\x01\x11\0\x02\x11\0"
+                                  "\xFF\xDA\0\x0A\x02\x01\0\x02\0\0\x3F\0"
+                                  "\x28\xAF\xFF\xD9";
+    jpak_picture *picture;
+    FAILS(jpak_decode(file, sizeof file - 1, NULL, &picture), JPAK_ERROR_UNWRITABLE, "2 components");
+}
+
 int main(void) {
     jpeg = load("coffee-progressive.jpg");
     archive = compressed(jpeg, NULL);
@@ -171,5 +180,6 @@ int main(void) {
     limits_refuse_or_store();
     dictionaries_are_needed_and_found();
     pictures_decode();
+    two_components_have_no_colours();
     free(archive.data), free(jpeg.data);
 }
