@@ -28,8 +28,10 @@ impl Container {
     }
 
     /// The bytes that let it code a part on each thread. Fewer, down to the window, give the same parts.
-    pub(crate) fn wanted(&self, encoder: &Encoder) -> usize {
-        self.window + (encoder.pipeline.threads.count().min(16) - 1) * PART
+    /// But the first part decides whether the archive is a stream, so threads have no say in it.
+    pub(crate) fn wanted(&self, encoder: &Encoder, offset: u64) -> usize {
+        let others = if offset == 0 { 0 } else { encoder.pipeline.threads.count().min(16) - 1 };
+        self.window + others * PART
     }
 
     /// Codes some parts from the start of `rest`, which is at `offset` and may be all that `is_left`.

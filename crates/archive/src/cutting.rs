@@ -48,7 +48,7 @@ impl Cutter {
     /// [`Self::step`] needs more bytes than this, or else all that are left.
     pub(crate) fn window(&self) -> usize {
         if let Some(container) = &self.container {
-            return container.wanted(&self.encoder);
+            return container.wanted(&self.encoder, self.offset);
         }
         let limit = self.encoder.options().limits.bytes;
         self.window.min(limit.try_into().unwrap_or(usize::MAX)).max(1)

@@ -46,6 +46,9 @@ pub const JPAK_OPTION_MAX_PIXELS: jpak_option = 7;
 /// Option: the most bytes of picture in memory at once, with the same effect. The default is
 /// 3 GiB, or 512 MiB where addresses have 32 bits.
 pub const JPAK_OPTION_MAX_MEMORY: jpak_option = 8;
+/// 1 to look for JPEGs inside a file of any kind, such as a PDF or a ZIP. The default is 0: what is
+/// no JPEG is then just stored. Restoring such an archive as a stream may take a temporary file.
+pub const JPAK_OPTION_ANY: jpak_option = 9;
 
 /// One of the `JPAK_METHOD_` numbers.
 pub type jpak_method = u32;
@@ -160,6 +163,7 @@ impl jpak_options {
                 let threads = (value <= 1024).then(|| Threads::new(value as usize));
                 self.threads = threads.ok_or_else(|| refuse("from 0 to 1024 threads"))?;
             }
+            JPAK_OPTION_ANY => options.any = flag()?,
             JPAK_OPTION_VERIFY => options.verify = flag()?,
             JPAK_OPTION_RECOVERY => {
                 let standard = value == JPAK_RECOVERY_STANDARD;

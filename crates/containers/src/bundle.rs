@@ -90,14 +90,22 @@ struct Layout<'a, 'b> {
 #[derive(Default)]
 struct Steps<'b> {
     steps: Vec<Step>,
-    wrapped: Vec<(usize, &'b [u8], &'b [Node], Vec<Layer>)>,
+    wrapped: Vec<Waiting<'b>>,
+}
+
+struct Waiting<'b> {
+    /// That of its step.
+    index: usize,
+    inner: &'b [u8],
+    nodes: &'b [Node],
+    layers: Vec<Layer>,
 }
 
 impl<'b> Layout<'_, 'b> {
     fn lay(&mut self, bytes: &'b [u8], nodes: &'b [Node]) -> Vec<Step> {
         let mut all = Steps::default();
         self.place(bytes, 0..bytes.len(), nodes, false, &mut all);
-        for (index, inner, nodes, layers) in all.wrapped {
+        for Waiting { index, inner, nodes, layers } in all.wrapped {
             let wrap = |inner, Layer { wrapper, length }| {
                 vec![Step { length, action: Action::Wrap(wrapper, inner) }]
             };
@@ -141,7 +149,9 @@ impl<'b> Layout<'_, 'b> {
                     let detail: usize = layers.iter().map(|it| it.wrapper.detail.len()).sum();
                     // The pictures shrink by more than an eighth.
                     if detail <= 128 + node.picture_bytes().min(node.range.len()) / 8 {
-                        all.wrapped.push((all.steps.len(), undone.inner(), &node.inside, layers));
+                        let (index, inner) = (all.steps.len(), undone.inner());
+                        all.wrapped.push(Waiting { index, inner, nodes: &node.inside, layers });
+                        // It holds the place, and no copy joins it.
                         all.steps.push(Step {
                             length: 0,
                             action: Action::Copy { back: u64::MAX, start: 0 },

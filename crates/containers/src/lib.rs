@@ -29,9 +29,11 @@ mod lenders;
 mod node;
 mod plan;
 mod scanner;
+mod search;
 mod segments;
 mod starts;
 mod text;
+mod unwrapped;
 mod wrapper;
 
 pub use bundle::{Bundle, Picture};

@@ -34,8 +34,8 @@ impl<'a> Starts<'a> {
         Self { bytes, searches: openings.map(|opening| Search { opening, from: 0, found: None }) }
     }
 
-    /// The next whose signature is from `from` on and before `to`, and where its data is.
-    pub(crate) fn next(&mut self, mut from: usize, to: usize) -> Option<(usize, Opening)> {
+    /// The next whose signature is from `from` on and before `to`: where that is, and its data.
+    pub(crate) fn next(&mut self, mut from: usize, to: usize) -> Option<(usize, usize, Opening)> {
         let to = to.min(self.bytes.len());
         while from < to {
             let end = to.min((from / HOP + 1) * HOP);
@@ -54,7 +54,7 @@ impl<'a> Starts<'a> {
                 let (signature, data) = search.found.take()?;
                 search.from =
                     signature + if let Opening::Text(_) = search.opening { 32 } else { 1 };
-                return Some((data, search.opening.clone()));
+                return Some((signature, data, search.opening.clone()));
             }
             from = end;
         }

@@ -4,6 +4,8 @@
 //! tells whether the input was accepted.
 
 pub mod archive;
+pub mod container;
+pub mod deflate;
 pub mod dictionary;
 mod framing;
 pub mod identity;
@@ -15,6 +17,7 @@ pub mod recipe;
 pub mod records;
 pub mod repair;
 pub mod secret;
+pub mod wrapper;
 
 use std::fs;
 use std::path::Path;

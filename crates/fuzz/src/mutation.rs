@@ -45,6 +45,8 @@ macro_rules! tests {
 
 tests! {
     archive: 3000,
+    container: 600,
+    deflate: 1500,
     dictionary: 300,
     identity: 1000,
     jpeg: 2000,
@@ -52,4 +54,5 @@ tests! {
     records: 1500,
     repair: 1500,
     secret: 1000,
+    wrapper: 1500,
 }

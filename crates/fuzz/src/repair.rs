@@ -9,7 +9,7 @@ use std::sync::LazyLock;
 use jpak::codec::{self, ColorSpace, EncodeOptions, Process};
 use jpak::{Encoder, Method, Options, Recovery};
 
-use crate::{decoder, dictionary, framing, jpeg, limits, parts};
+use crate::{container, decoder, dictionary, framing, jpeg, limits, parts};
 
 /// Originals and their archives.
 pub(crate) static SAMPLES: LazyLock<Vec<(Vec<u8>, Vec<u8>)>> = LazyLock::new(|| {
@@ -40,6 +40,16 @@ pub(crate) static SAMPLES: LazyLock<Vec<(Vec<u8>, Vec<u8>)>> = LazyLock::new(|| 
         }
     }
     samples.push((small, framing::sealed(1, &framing::records(&samples[0].1)[0][1..])));
+    // A container, whole and with a picture that a later part repeats.
+    let large = picture((90, 90), Process::Baseline);
+    let container = [&container::files().concat()[..], &large, &noise[..9000], &large].concat();
+    for limit in [1 << 20, large.len() as u64 + 5000] {
+        let (mut options, mut archive) = (Options::new(Method::Dict), Vec::new());
+        (options.limits, options.any) = (limits(), true);
+        options.limits.bytes = limit;
+        Encoder::new(options).compress_stream(&container[..], &mut archive).expect("it is small");
+        samples.push((container.clone(), archive));
+    }
     samples
 });
 

@@ -39,6 +39,7 @@ fn stages_lie_under_their_stripe_and_file_on_any_threads() {
         "compress/join",
         "compress/literals",
         "compress/read scans",
+        "compress/search",
         "compress/stripe",
         "compress/stripe/literals",
         "compress/stripe/model",

@@ -40,21 +40,22 @@ impl Dictionary {
     }
 }
 
-/// `safety` is whether to verify, and the percentage of recovery data, unless that is the standard one.
+/// `coding` is the method, and whether to look inside any file. `safety` is whether to verify, and the percentage of recovery data, unless that is the standard one.
 #[pyfunction]
 pub(crate) fn compress(
     py: Python<'_>,
     data: &[u8],
-    method: Option<&str>,
+    coding: (Option<&str>, bool),
     dictionary: Option<&Dictionary>,
     safety: (bool, Option<f64>),
     limits: Limits,
     threads: Option<usize>,
 ) -> PyResult<Vec<u8>> {
+    let (method, any) = coding;
     let method = method.map(|name| choose("method", name, Method::ALL)).transpose()?;
     let (mut options, (verify, recovery)) = (Options::new(method.unwrap_or_default()), safety);
     options.dictionary = dictionary.map(|dictionary| dictionary.0.clone());
-    (options.verify, options.limits) = (verify, limits.into());
+    (options.any, options.verify, options.limits) = (any, verify, limits.into());
     options.recovery =
         recovery.map_or(Some(Recovery::STANDARD), Recovery::percent).ok_or_else(|| {
             PyValueError::new_err("recovery must be a percentage from 0 to 100, or 'standard'")
@@ -99,8 +100,9 @@ pub(crate) fn archive_bytes(limits: Limits) -> u64 {
 /// The method, the reason for storing, the original's length, the dictionary and the reason's code.
 type Info = (&'static str, Option<String>, u64, Option<String>, Option<&'static str>);
 
+/// Also gives the pictures in a container.
 #[pyfunction]
-pub(crate) fn info(py: Python<'_>, archive: &[u8]) -> PyResult<Info> {
+pub(crate) fn info(py: Python<'_>, archive: &[u8]) -> PyResult<(Info, Option<u64>)> {
     let info = call(py, || ArchiveInfo::read(archive))?;
     let (method, reason) = match info.coding {
         Coding::Modelled(method) => (method.name(), None),
@@ -108,7 +110,8 @@ pub(crate) fn info(py: Python<'_>, archive: &[u8]) -> PyResult<Info> {
     };
     let (text, dictionary) =
         (reason.map(|it| it.to_string()), info.dictionary.map(|id| id.to_string()));
-    Ok((method, text, info.original_bytes, dictionary, reason.map(Reason::code)))
+    let facts = (method, text, info.original_bytes, dictionary, reason.map(Reason::code));
+    Ok((facts, info.container.map(|it| it.pictures)))
 }
 
 #[pyfunction]
@@ -116,11 +119,12 @@ pub(crate) fn is_archive_of(py: Python<'_>, archive: &[u8], original: &[u8]) -> 
     call(py, || Ok::<_, Error>(ArchiveInfo::read(archive)?.is_archive_of(original)))
 }
 
+/// Among the kinds of file that jpak knows.
 #[pyfunction]
 pub(crate) fn kind(start: &[u8]) -> Option<&'static str> {
     match FileKind::of(start)? {
         FileKind::Jpeg => Some("jpeg"),
         FileKind::Archive => Some("archive"),
-        _ => None,
+        _ => Some("other"),
     }
 }

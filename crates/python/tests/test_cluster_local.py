@@ -1,7 +1,10 @@
 import fcntl
 import hashlib
+import io
 import json
 import os
+import random
+import zipfile
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
@@ -118,3 +121,19 @@ def test_the_attribute_files_of_macos_are_no_archives(threads, tmp_path, archive
     apple = b"\0\5\x16\7\0\2\0\0Mac OS X".ljust(4096, b"\0")
     fill(tmp_path, {"a.jpg.jpak": archive, "._a.jpg.jpak": apple, "._b.jpg.jpak": archive})
     assert counts(decompress(f"{protocol}://{tmp_path}", scheduler=threads)) == (2, 0, 1, 0)
+
+
+def test_any_file_that_gains_is_taken(threads, tmp_path, photo, archive):
+    book = io.BytesIO()
+    with zipfile.ZipFile(book, "w", zipfile.ZIP_DEFLATED) as members:
+        members.writestr("cover.jpg", photo)
+        members.writestr("back.jpg", photo)
+    others = {"noise": random.Random(1).randbytes(9000), "empty": b"", "renamed": archive}
+    fill(tmp_path, others | {"book.epub": book.getvalue()})
+    assert counts(compress(tmp_path, scheduler=threads)) == (0, 0, 4, 0)
+    assert counts(compress(tmp_path, any=True, remove=True, scheduler=threads)) == (1, 0, 3, 0)
+    made = contents(tmp_path)["book.epub.jpak"]
+    assert len(made) < len(photo) and jpak.info(made).pictures == 2
+    assert made == jpak.compress(book.getvalue(), any=True, recovery="standard")
+    decompress(tmp_path, remove=True, scheduler=threads)
+    assert contents(tmp_path) == others | {"book.epub": book.getvalue()}

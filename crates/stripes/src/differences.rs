@@ -36,7 +36,7 @@ fn judge(page: &[u8]) -> (Filter, usize) {
         let all = differences(filter, &look[start..start + LOOK]).skip(CHANNELS.into());
         all.map(|difference| 16 - difference.leading_zeros()).sum()
     };
-    let [even, odd] = [0, 1].map(|start| bits(4, start));
+    let [even, odd] = [0, 1].map(|start| bits(4, start).min(bits(6, start)).min(bits(8, start)));
     if even.abs_diff(odd) < LOOK as u32 / 2 {
         return (0, 0);
     }

@@ -1,5 +1,6 @@
 //! `cargo xtask bench`: our methods beside the other JPEG recompressors, in one run.
 
+mod containers;
 pub(crate) mod ours;
 pub(crate) mod peers;
 mod pixels;
@@ -35,7 +36,7 @@ pub(crate) struct Args {
     /// The codecs to run [default: all]
     #[arg(long, value_delimiter = ',', value_parser = PossibleValuesParser::new(all_codecs()))]
     codecs: Vec<String>,
-    /// What to measure [default: all but `share` and `view`, or `codecs` alone when --codecs is given]
+    /// What to measure [default: all but `share`, `view` and `containers`, or `codecs` alone when --codecs is given]
     #[arg(long, value_delimiter = ',')]
     parts: Vec<Part>,
     /// How often to time each action; the shortest time counts
@@ -53,11 +54,13 @@ pub(crate) struct Args {
     /// Where to write the size-against-speed plot
     #[arg(long, value_name = "SVG", default_value = "target/bench.svg")]
     plot: PathBuf,
-    /// The program, for `--parts view`
+    /// The program, for `--parts view` and `containers`
     #[arg(long, default_value = "target/release/jpak")]
     jpak: PathBuf,
     #[command(flatten)]
     share: share::Flags,
+    #[command(flatten)]
+    containers: containers::Flags,
 }
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
@@ -78,6 +81,8 @@ enum Part {
     Share,
     /// Reading through `jpak mount`. It needs FUSE, exiftool and a release build
     View,
+    /// `compress --any` beside zstd, xz and preflate-rs, on a tar, and on a long stream. It needs a release build
+    Containers,
 }
 
 impl Args {
@@ -85,7 +90,8 @@ impl Args {
         match self.parts.as_slice() {
             [] => {
                 part == Part::Codecs
-                    || self.codecs.is_empty() && ![Part::Share, Part::View].contains(&part)
+                    || self.codecs.is_empty()
+                        && ![Part::Share, Part::View, Part::Containers].contains(&part)
             }
             parts => parts.contains(&part),
         }
@@ -161,6 +167,9 @@ pub(crate) fn run(args: &Args) -> Result<()> {
     }
     if args.wants(Part::View) {
         println!("{}", view::measure(&args.jpak, &photos, args.repeats)?);
+    }
+    if args.wants(Part::Containers) {
+        containers::run(&args.containers, &args.jpak, &photos, args.repeats)?;
     }
     if args.wants(Part::Share) {
         share::run(&args.share, &groups, args.repeats)?;

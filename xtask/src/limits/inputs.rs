@@ -8,7 +8,7 @@ use jpak_jpeg_core::{Coefficients, Component, Plane};
 use jpak_jpeg_file::exact::{Cut, Splitter};
 use jpak_jpeg_file::{Limits, Planes, Process, WriteOptions, Writer};
 
-type Named = (&'static str, fn() -> Result<Vec<u8>>);
+pub(super) type Named = (&'static str, fn() -> Result<Vec<u8>>);
 
 const PHOTO: &[u8] = include_bytes!("../../../testdata/astronaut.jpg");
 const TAIL: usize = 200_000_000;
@@ -40,7 +40,7 @@ pub(super) const HOSTILE: [Named; 12] = [
     ("One with stripes of 64 MiB", || forged(16384, Cut::new(256, 1))),
 ];
 
-fn noise(length: usize) -> Vec<u8> {
+pub(super) fn noise(length: usize) -> Vec<u8> {
     let mut bytes = vec![0; length];
     fastrand::Rng::with_seed(1).fill(&mut bytes);
     bytes

@@ -1,5 +1,6 @@
 //! `cargo xtask limits`: the command's time and memory on huge, hostile and countless files.
 
+mod containers;
 mod inputs;
 
 use std::fs;
@@ -20,7 +21,7 @@ pub(crate) struct Args {
     #[arg(long)]
     method: Option<String>,
     /// Which of the tables to make
-    #[arg(long, value_delimiter = ',', default_value = "large,hostile,many")]
+    #[arg(long, value_delimiter = ',', default_value = "large,hostile,containers,many")]
     parts: Vec<Part>,
 }
 
@@ -28,6 +29,7 @@ pub(crate) struct Args {
 enum Part {
     Large,
     Hostile,
+    Containers,
     Many,
 }
 
@@ -48,6 +50,7 @@ pub(crate) fn run(args: &Args) -> Result<()> {
         match part {
             Part::Large => large(&mut trial, &compress),
             Part::Hostile => hostile(&mut trial),
+            Part::Containers => wasteful(&mut trial, &compress),
             Part::Many => many(&mut trial, &compress),
         }?;
         println!("{}", trial.table);
@@ -86,6 +89,17 @@ fn hostile(trial: &mut Trial) -> Result<()> {
     fs::write(trial.path("passphrase"), "guess")?;
     let join = "join a --secret secret --passphrase-file passphrase -o b.jpg";
     trial.measure("A secret whose passphrase takes 2³⁰ steps", join).map(drop)
+}
+
+fn wasteful(trial: &mut Trial, compress: &str) -> Result<()> {
+    for (name, make) in containers::HOSTILE {
+        let file = make()?;
+        fs::write(trial.path("a"), &file)?;
+        trial.succeed(name, &format!("{compress} --any -f a"))?;
+        trial.succeed(name, "decompress -f a.jpak -o b")?;
+        ensure!(fs::read(trial.path("b"))? == file, "{name}: other bytes came back");
+    }
+    Ok(())
 }
 
 fn many(trial: &mut Trial, compress: &str) -> Result<()> {

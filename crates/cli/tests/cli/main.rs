@@ -1,5 +1,6 @@
 //! Tests that run the real binary.
 
+mod containers;
 mod damage;
 mod dictionaries;
 mod files;

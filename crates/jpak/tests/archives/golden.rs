@@ -43,6 +43,23 @@ fn archives_restore() {
 }
 
 #[test]
+fn containers_restore() {
+    let mut names = BTreeSet::new();
+    for entry in std::fs::read_dir(testdata("golden/containers")).unwrap() {
+        let path = entry.unwrap().path();
+        if path.extension().is_some_and(|it| it == "jpak") {
+            let (archive, original) =
+                (std::fs::read(&path), std::fs::read(path.with_extension("")));
+            let (archive, original) = (archive.unwrap(), original.unwrap());
+            assert!(decoder().decompress(&archive).unwrap() == original, "{path:?}");
+            assert!(ArchiveInfo::read(&archive).unwrap().stripes > 0, "{path:?}");
+            names.insert(path);
+        }
+    }
+    assert!(names.len() >= 8);
+}
+
+#[test]
 fn their_recovery_data_is_as_specified_and_mends_them() {
     let mut kinds = BTreeSet::new();
     for (name, sound, original) in files(".recovery.jpak") {

@@ -1,11 +1,13 @@
 //! Archives of format 2: damage, streams, ranges, and a plain reader from the specification.
 
+mod containers;
 mod golden;
 mod plain_reader;
 mod ranges;
 mod repair;
 mod salvage;
 mod streams;
+mod tiles;
 
 use std::path::{Path, PathBuf};
 

@@ -60,12 +60,15 @@ class ArchiveInfo:
     date: str | None = field(default=None, compare=False)
     """When the photo was taken, by the camera's clock: "2024-06-30T18:05:59"."""
     camera: str | None = field(default=None, compare=False)
+    pictures: int | None = field(default=None, compare=False)
+    """The JPEGs that were found, if the original was searched for them."""
 
 
 def compress(
     data: BytesLike,
     *,
     method: str | None = None,
+    any: bool = False,
     dictionary: Dictionary | None = None,
     verify: bool = True,
     recovery: float | Literal["standard"] = 0,
@@ -75,8 +78,9 @@ def compress(
     """Makes an archive. What cannot be modelled as a picture is stored, and `info` says why.
 
     Args:
-        data: The contents of a JPEG.
+        data: The contents of a JPEG, or with `any`, of any file.
         method: From the quickest to the smallest: "dict", "fast", "balanced" (the default), "best".
+        any: Whether to look for JPEGs inside a file of any kind, such as a PDF, a ZIP or a video.
         dictionary: Used if it makes the archive smaller.
         verify: Whether to restore the archive and compare it with `data`.
         recovery: The per cent of recovery data to add, for `repair`. "standard" is 0.4 to 1, and
@@ -87,7 +91,7 @@ def compress(
     """
     native = dictionary._native if dictionary else None
     safety = (verify, None if recovery == "standard" else recovery)
-    return _native.compress(as_bytes(data), method, native, safety, limits, threads)
+    return _native.compress(as_bytes(data), (method, any), native, safety, limits, threads)
 
 
 def repair(
@@ -130,10 +134,10 @@ def info(archive: BytesLike, *, dictionary: Dictionary | None = None) -> Archive
         FormatError, DamagedError, NewerVersionError
     """
     archive = as_bytes(archive)
-    found = _native.info(archive)
+    found, pictures = _native.info(archive)
     try:
         native = dictionary._native if dictionary else None
         original = _native.Original(archive, native, DEFAULT_LIMITS)
-        return ArchiveInfo(*found, *original.photo())
+        return ArchiveInfo(*found, *original.photo(), pictures=pictures)
     except (DictionaryError, LimitError):
-        return ArchiveInfo(*found)
+        return ArchiveInfo(*found, pictures=pictures)

@@ -30,6 +30,7 @@ def compress(
     destination: Place | None = None,
     *,
     method: str | None = None,
+    any: bool = False,
     dictionary: Dictionary | None = None,
     limits: Limits = DEFAULT_LIMITS,
     trust_existing: bool = False,
@@ -45,6 +46,8 @@ def compress(
         source: A folder, as a path, a URL or a `Tree`.
         destination: The folder in which to mirror it. The default is beside each input.
         method, dictionary, limits: As for `jpak.compress`.
+        any: Take files of any kind, and shrink the JPEGs inside them. One that would gain under 2%
+            is skipped.
         trust_existing: Take an output that exists as done, without reading it or its input.
         strict: Count a file as failed if its attributes cannot be read, or its output lacks any.
         remove: Remove each input once its output is verified and on the drive, as `jpak --rm` does.
@@ -60,9 +63,8 @@ def compress(
     """
     # A wrong argument fails here, rather than once for each file.
     _compress(b"", method=method, dictionary=dictionary, limits=limits)
-    job = Compression(
-        *stores(source, destination), dictionary, limits, trust_existing, strict, remove, method
-    )
+    trees = stores(source, destination)
+    job = Compression(*trees, dictionary, limits, trust_existing, strict, remove, method, any)
     return run(job, scheduler, workers, report)
 
 

@@ -31,6 +31,7 @@ def _parser() -> argparse.ArgumentParser:
         add("destination", nargs="?", help="where to mirror it (default: beside each input)")
         if name == "compress":
             add("-m", "--method", choices=METHODS, help="how to code pictures (default: balanced)")
+            add("--any", action="store_true", help="take any file that gains 2%% or more")
         add("-D", "--dictionary", type=Path, metavar="DICT", help="a file from `jpak train`")
         place("--scheduler", metavar="ADDRESS", help="a Dask scheduler (default: a local cluster)")
         place("--workers", type=_count, metavar="N", help="local processes (default: one a core)")
@@ -112,7 +113,7 @@ def _run(args: argparse.Namespace, report: _Reporter) -> Summary:
         "workers": args.workers,
     }
     if args.command == "compress":
-        return compress(*trees, method=args.method, report=report, **options)
+        return compress(*trees, method=args.method, any=args.any, report=report, **options)
     return decompress(*trees, report=report, **options)
 
 

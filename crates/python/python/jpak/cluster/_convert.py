@@ -47,6 +47,10 @@ class Job(ABC):
     def proves(self, data: bytes, output: bytes) -> bool:
         """Whether the two agree when the archive is restored."""
 
+    def accepts(self, data: bytes, output: bytes) -> bool:
+        """Whether a new output is worth keeping."""
+        return True
+
     def describe(self, outcome: Outcome, output: bytes) -> Outcome:
         return outcome
 
@@ -85,6 +89,8 @@ class Job(ABC):
 
         wanted = self.destination.to_carry(self.source.attributes(file.name))
         output, is_new = self._make(content, name, readable(wanted))
+        if output is None:
+            return Outcome("skipped", url)
         if is_new:
             made = Outcome("converted", url, done.output, len(content.data), len(output))
             done = self.describe(made, output)
@@ -113,11 +119,15 @@ class Job(ABC):
             raise FileError("it has changed since it was listed; run again", "modified")
         return content
 
-    def _make(self, content: Content, name: str, attributes: Attributes) -> tuple[bytes, bool]:
-        """Gives the output, and whether it had to be written."""
+    def _make(
+        self, content: Content, name: str, attributes: Attributes
+    ) -> tuple[bytes | None, bool]:
+        """Gives the output unless it is not worth keeping, and whether it had to be written."""
         if (output := self._existing(content.data, name)) is not None:
             return output, False
         output = self.convert(content.data)
+        if not self.accepts(content.data, output):
+            return None, False
         try:
             self.destination.write(name, output, attributes, content)
         except Exception as error:
@@ -150,18 +160,24 @@ class Job(ABC):
 @dataclass(frozen=True)
 class Compression(Job):
     method: str | None
+    any: bool
 
-    def output_name(self, name: str) -> str:
-        return name + _EXTENSION
+    def output_name(self, name: str) -> str | None:
+        return None if self.any and name.lower().endswith(_EXTENSION) else name + _EXTENSION
 
     def wants(self, start: bytes) -> bool:
-        return _native.kind(start) == "jpeg"
+        kind = _native.kind(start)
+        return kind == "jpeg" or (self.any and kind is None and not start.startswith(_APPLE_DOUBLE))
+
+    def accepts(self, data: bytes, output: bytes) -> bool:
+        return not self.any or 50 * len(output) <= 49 * len(data)
 
     def convert(self, data: bytes) -> bytes:
         # Dask already gives each core a task.
         return compress(
             data,
             method=self.method,
+            any=self.any,
             dictionary=self.dictionary,
             recovery="standard" if self.remove else 0,
             limits=self.limits,

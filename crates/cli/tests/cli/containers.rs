@@ -1,0 +1,50 @@
+//! `--any`.
+
+use crate::{Folder, jpeg, photo};
+
+fn document() -> Vec<u8> {
+    [&b"%PDF-1.4\nstream\n"[..], &jpeg(), b"\nendstream\n", &jpeg()].concat()
+}
+
+#[test]
+fn the_refusal_names_the_flag_that_takes_any_file_or_pipe() {
+    let folder = Folder::with_jpegs(&[]);
+    folder.write("a.pdf", &document());
+    folder.fails("compress a.pdf", 1, "--any");
+    folder.ok("compress --any --rm a.pdf");
+    let info = &folder.json("info --json a.pdf.jpak", 0)[0];
+    assert_eq!([&info["pictures"], &info["repeated_pictures"]], [2, 1]);
+    assert!(info.get("width").is_none_or(|it| it.is_null()));
+
+    folder.ok("recompress -m dict a.pdf.jpak");
+    assert_eq!(folder.json("info --json a.pdf.jpak", 0)[0]["pictures"], 2);
+    folder.ok("decompress --rm a.pdf.jpak");
+    assert!(folder.read("a.pdf") == document());
+
+    for file in [document(), b"".into(), b"x".into()] {
+        let run = |args, input| {
+            folder.command(args).write_stdin(input).assert().success().get_output().stdout.clone()
+        };
+        assert!(run("decompress", run("compress --any", file.clone())) == file);
+    }
+}
+
+#[test]
+fn a_folder_keeps_what_would_gain_little_and_what_archives_need() {
+    let folder = Folder::with_jpegs(&["in/a.jpg"]);
+    folder.write("in/b.pdf", &document());
+    folder.write("in/dense", &photo("golden/v2/coffee-progressive.best.jpak")[100..]);
+    folder.write("in/empty", b"");
+    folder.write("in/my.dict", &photo("golden/v1/collection.dict"));
+    folder.write("in/notes", &b"some words ".repeat(99));
+    folder.write("in/old.jpak", &[0; 5000]);
+
+    let estimate = &folder.json("estimate --any --json in", 0)[0];
+    folder.ok("compress --any -r in --out-dir out --copy-others");
+    assert!(folder.ok("compress --any -r --rm --recovery 0 in").contains("little to gain"));
+    let names = ["a.jpg.jpak", "b.pdf.jpak", "dense", "empty", "my.dict", "notes.jpak", "old.jpak"];
+    let all = ["in", "out"].map(|it| names.map(|name| format!("{it}/{name}")));
+    assert_eq!(folder.listing(), all.as_flattened().join(" "));
+    let bytes: usize = all[0].iter().map(|name| folder.read(name).len()).sum();
+    assert!(estimate["estimated_bytes"]["balanced"].as_u64().unwrap().abs_diff(bytes as u64) < 9);
+}

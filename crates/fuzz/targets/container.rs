@@ -1,0 +1,4 @@
+//! See [`jpak_fuzz::container`].
+#![cfg_attr(fuzzing, no_main)]
+
+jpak_fuzz::main!(container);
