@@ -46,10 +46,8 @@ impl<'a, const COUNT: bool> FrameEncoder<'a, COUNT> {
                 }
                 Planes::Samples(planes) => {
                     for predictor in &mut self.predictors {
-                        let differences = &mut self.differences[predictor.component];
-                        share(planes[predictor.component].samples(), index, rows)
-                            .clone_into(differences);
-                        predictor.apply(differences);
+                        let row = share(planes[predictor.component].samples(), index, rows);
+                        predictor.apply(row, &mut self.differences[predictor.component]);
                     }
                     let row: Vec<_> = self.differences.iter().map(Vec::as_slice).collect();
                     self.scans.iter_mut().for_each(|scan| scan.encode_row(self.row, &row));

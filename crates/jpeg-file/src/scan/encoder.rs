@@ -4,7 +4,7 @@ use fearless_simd::{Level, Simd};
 use jpak_machine::{dispatch, outlined};
 
 use super::edit::{Edit, EditReader};
-use super::grid::{Grid, Steps};
+use super::grid::{Grid, STRETCH, Steps};
 use super::output::Output;
 use super::{Kind, Scan, Unit, View, arithmetic, huffman};
 use crate::{Coding, Error, FrameHeader};
@@ -121,6 +121,9 @@ impl<const COUNT: bool> State<'_, COUNT> {
         if kind == Kind::Sequential && !COUNT {
             return self.encode_batches(simd, grid, row, planes);
         }
+        if kind == Kind::Lossless && !COUNT {
+            return self.encode_stretches(grid, row, planes);
+        }
         // Each line of each component is surveyed one block ahead. Loops that end unpredictably
         // then find out sooner, and the next block is on its way into the cache.
         let mut ahead = [[huffman::Survey::default(); 4]; 4];
@@ -180,6 +183,39 @@ impl<const COUNT: bool> State<'_, COUNT> {
             },
         );
         self.encode_batch(simd, &batch[..count]);
+    }
+
+    #[inline(always)]
+    fn encode_stretches<U: Unit>(&mut self, grid: &Grid, row: usize, planes: &[&[U]]) {
+        let (parts, mut values) = (&grid.stretch_parts, [0; STRETCH]);
+        for stretch in grid.stretches(row) {
+            for (component, places) in stretch.strands() {
+                let plane = planes[component];
+                for (index, number) in places {
+                    if let View::Difference(value) = plane[index].view() {
+                        values[number] = value;
+                    }
+                }
+            }
+            let mut done = 0;
+            while done < stretch.units() {
+                let is_skipping = self.step < self.skip_until;
+                let until =
+                    self.next_event.min(if is_skipping { self.skip_until } else { u64::MAX });
+                let count = until
+                    .saturating_sub(self.step)
+                    .clamp(1, (stretch.units() - done) as u64) as usize;
+                if !is_skipping {
+                    self.huffman.encode_differences(
+                        &parts[done..],
+                        &values[done..][..count],
+                        &mut self.output,
+                    );
+                }
+                (done, self.step) = (done + count, self.step + count as u64 - 1);
+                self.advance();
+            }
+        }
     }
 
     #[inline(never)]

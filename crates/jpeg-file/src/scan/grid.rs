@@ -1,8 +1,13 @@
 //! The order in which a scan visits units (T.81 A.2), and where its gaps fall.
 
+use std::ops::Range;
+
 use super::Scan;
 use crate::FrameHeader;
 use crate::syntax::marker::RST0;
+
+/// The most units in a stretch of MCUs. Their differences fit in one use of a pen.
+pub(super) const STRETCH: usize = 240;
 
 /// A unit's place in one MCU row of the frame.
 #[derive(Debug, Clone, Copy)]
@@ -28,6 +33,8 @@ pub(super) struct Grid {
     lines_per_row: usize,
     stride: usize,
     pub(super) steps: Steps,
+    /// The part of each unit in a stretch.
+    pub(super) stretch_parts: [u8; STRETCH],
 }
 
 impl Grid {
@@ -53,7 +60,9 @@ impl Grid {
             mcus => u64::from(mcus) * mcu.len() as u64,
         };
         let steps = Steps { period: interval + 1, total: units + units.div_ceil(interval) };
-        Self { mcu, across, lines, lines_per_row, stride: frame.plane_size(first).0, steps }
+        let stretch_parts = std::array::from_fn(|unit| mcu[unit % mcu.len()].0.part as u8);
+        let stride = frame.plane_size(first).0;
+        Self { mcu, across, lines, lines_per_row, stride, steps, stretch_parts }
     }
 
     /// A grid whose one row is one MCU of this scan, with every unit in the same place.
@@ -86,6 +95,50 @@ impl Grid {
                 }
             }
         }
+    }
+
+    /// An MCU row of the frame in stretches of whole MCUs, in coding order.
+    #[inline(always)]
+    pub(super) fn stretches(&self, row: usize) -> impl Iterator<Item = Stretch<'_>> {
+        let lines = self.lines.saturating_sub(row * self.lines_per_row).min(self.lines_per_row);
+        let length = STRETCH / self.mcu.len();
+        (0..lines).flat_map(move |line| {
+            (0..self.across).step_by(length).map(move |first| Stretch {
+                mcu: &self.mcu,
+                offset: line * self.stride,
+                columns: first..self.across.min(first + length),
+            })
+        })
+    }
+}
+
+/// MCUs side by side, with up to [`STRETCH`] units.
+pub(super) struct Stretch<'a> {
+    mcu: &'a [(Place, usize)],
+    offset: usize,
+    columns: Range<usize>,
+}
+
+impl Stretch<'_> {
+    #[inline(always)]
+    pub(super) fn units(&self) -> usize {
+        self.columns.len() * self.mcu.len()
+    }
+
+    /// For each unit of an MCU: its component, and its index there in each MCU. With the index
+    /// comes the unit's number in coding order.
+    #[inline(always)]
+    pub(super) fn strands(
+        &self,
+    ) -> impl Iterator<Item = (usize, impl Iterator<Item = (usize, usize)>)> {
+        self.mcu.iter().enumerate().map(|(number, &(place, advance))| {
+            let (first, step) =
+                (place.index + self.offset + self.columns.start * advance, self.mcu.len());
+            (
+                place.component,
+                (0..self.columns.len()).map(move |at| (first + at * advance, number + at * step)),
+            )
+        })
     }
 }
 

@@ -3,6 +3,30 @@
 use super::Scan;
 use crate::FrameHeader;
 
+/// Repeats `$body` for each selection, with `$predict` as its formula. That takes the samples to
+/// the left, above, and above to the left.
+macro_rules! with_formula {
+    ($selection:expr, $predict:ident => $body:block) => {
+        with_formula!($selection, $predict, $body;
+            1 => |a, _, _| a,
+            2 => |_, b, _| b,
+            3 => |_, _, c| c,
+            4 => |a, b, c| a + b - c,
+            5 => |a, b, c| a + ((b - c) >> 1),
+            6 => |a, b, c| b + ((a - c) >> 1),
+            _ => |a, b, _| (a + b) >> 1
+        )
+    };
+    ($selection:expr, $predict:ident, $body:block; $($case:pat => $formula:expr),*) => {
+        match $selection {
+            $($case => {
+                let $predict: fn(i32, i32, i32) -> i32 = $formula;
+                $body
+            })*
+        }
+    };
+}
+
 /// Predicts the lines of one component of a scan, top to bottom.
 #[derive(Debug, Clone)]
 pub(crate) struct Predictor {
@@ -47,54 +71,48 @@ impl Predictor {
 
     /// Turns the component's share of the next MCU row from differences into samples.
     pub(crate) fn undo(&mut self, row: &mut [u16]) {
-        self.convert(row, |value, prediction| {
-            *value = value.wrapping_add(prediction);
-            *value
-        });
-    }
-
-    /// Turns the component's share of the next MCU row from samples into differences.
-    pub(crate) fn apply(&mut self, row: &mut [u16]) {
-        self.convert(row, |value, prediction| {
-            std::mem::replace(value, value.wrapping_sub(prediction))
-        });
-    }
-
-    /// `convert` rewrites a value, given its prediction, and returns the sample.
-    fn convert(&mut self, row: &mut [u16], convert: impl Fn(&mut u16, u16) -> u16 + Copy) {
         for line in row.chunks_exact_mut(self.stride).take(self.lines - self.line) {
-            let restarts = self.line.is_multiple_of(self.restart_lines);
-            self.line += 1;
-            let (first, above) =
-                (if restarts { self.initial } else { self.above[0] }, &mut self.above);
-            match self.selection {
-                0 => {}
-                _ if restarts => sweep(line, above, first, convert, |a, _, _| a),
-                1 => sweep(line, above, first, convert, |a, _, _| a),
-                2 => sweep(line, above, first, convert, |_, b, _| b),
-                3 => sweep(line, above, first, convert, |_, _, c| c),
-                4 => sweep(line, above, first, convert, |a, b, c| a + b - c),
-                5 => sweep(line, above, first, convert, |a, b, c| a + ((b - c) >> 1)),
-                6 => sweep(line, above, first, convert, |a, b, c| b + ((a - c) >> 1)),
-                _ => sweep(line, above, first, convert, |a, b, _| (a + b) >> 1),
-            }
+            let Some((first, selection)) = self.next_line() else { continue };
+            let (line, above) = (&mut line[..self.above.len()], &self.above[..]);
+            line[0] = line[0].wrapping_add(first);
+            with_formula!(selection, predict => {
+                let mut left = line[0];
+                let neighbours = above[1..].iter().zip(above);
+                for (value, (&up, &corner)) in line[1..].iter_mut().zip(neighbours) {
+                    let prediction = predict(left.into(), up.into(), corner.into());
+                    left = value.wrapping_add(prediction as u16);
+                    *value = left;
+                }
+            });
+            self.above.copy_from_slice(line);
         }
     }
-}
 
-/// Converts a line, and leaves its samples in `above`. `predict` takes the samples to the left,
-/// above, and above to the left.
-fn sweep(
-    line: &mut [u16],
-    above: &mut [u16],
-    first: u16,
-    convert: impl Fn(&mut u16, u16) -> u16,
-    predict: impl Fn(i32, i32, i32) -> i32,
-) {
-    let mut left = convert(&mut line[0], first);
-    let mut corner = std::mem::replace(&mut above[0], left);
-    for (value, above) in line.iter_mut().zip(above).skip(1) {
-        left = convert(value, predict(left.into(), (*above).into(), corner.into()) as u16);
-        corner = std::mem::replace(above, left);
+    /// Gives the `differences` of the component's share of the next MCU row.
+    pub(crate) fn apply(&mut self, row: &[u16], differences: &mut Vec<u16>) {
+        row.clone_into(differences);
+        let lines = row.chunks_exact(self.stride).zip(differences.chunks_exact_mut(self.stride));
+        for (line, differences) in lines.take(self.lines - self.line) {
+            let Some((first, selection)) = self.next_line() else { continue };
+            let (line, above) = (&line[..self.above.len()], &self.above[..]);
+            differences[0] = line[0].wrapping_sub(first);
+            with_formula!(selection, predict => {
+                let neighbours = line.iter().zip(above[1..].iter().zip(above));
+                for ((&left, (&up, &corner)), value) in neighbours.zip(&mut differences[1..]) {
+                    let prediction = predict(left.into(), up.into(), corner.into());
+                    *value = value.wrapping_sub(prediction as u16);
+                }
+            });
+            self.above.copy_from_slice(line);
+        }
+    }
+
+    /// The prediction for the next line's first sample and the selection for the rest, unless
+    /// nothing is predicted.
+    fn next_line(&mut self) -> Option<(u16, u8)> {
+        let restarts = self.line.is_multiple_of(self.restart_lines);
+        self.line += 1;
+        let start = if restarts { (self.initial, 1) } else { (self.above[0], self.selection) };
+        (self.selection != 0).then_some(start)
     }
 }

@@ -64,7 +64,7 @@ struct EndOfBand {
 #[derive(Debug, Clone)]
 pub(super) struct UnitDecoder {
     pub(super) scan: Scan,
-    dc: ByPart<Differences>,
+    pub(super) dc: ByPart<Differences>,
     ac: ByPart<Coefficients>,
     pub(super) habit: Habit,
     band: u64,
@@ -368,7 +368,7 @@ impl Corrections {
 
 /// The value whose amplitude `mask` selects from the low bits of those `taken`.
 #[inline(always)]
-fn amplitude(taken: u64, mask: u16) -> i16 {
+pub(super) fn amplitude(taken: u64, mask: u16) -> i16 {
     let (amplitude, mask) = ((taken as u32 & u32::from(mask)) as i32, i32::from(mask));
     // Arithmetic, because a branch on the sign would fail half the time.
     (amplitude - (mask & (2 * amplitude - mask) >> 31)) as i16

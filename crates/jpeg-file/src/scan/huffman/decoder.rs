@@ -98,45 +98,55 @@ impl<'a> Decoder<'a> {
         row: usize,
         planes: &mut [&mut [U]],
     ) {
-        let has_runs = matches!(kind, Kind::AcFirst | Kind::AcRefine);
+        if kind == Kind::Lossless {
+            return self.decode_stretches(simd, track, grid, row, planes);
+        }
         grid.visit(
             row,
             #[inline(always)]
             |place| {
                 let (part, unit) = (place.part % 4, &mut planes[place.component][place.index]);
-                if track.is_skipping() {
-                    self.units.scan.conceal(unit);
-                    track.step += 1;
-                    return self.between_units(track);
-                }
-                let mut cursor = Cursor {
-                    bits: self.source.bits_at(self.source.position),
-                    predictor: self.predictors[part],
-                    run: if has_runs { self.run } else { Run::default() },
-                    flaw: Flaw::None,
-                };
-                self.units.decode(simd, kind, part, unit.view_mut(), &mut cursor);
-
-                let Cursor { bits, predictor, run, flaw } = cursor;
-                let position = bits.position;
-                if flaw != Flaw::None || position > self.source.safe {
-                    return self.examine(
-                        track,
-                        part,
-                        unit,
-                        Outcome { position, predictor, run, flaw },
-                    );
-                }
-                (self.source.position, self.predictors[part]) = (position, predictor);
-                if has_runs {
-                    self.run = run;
-                }
-                track.step += 1;
-                if track.step == track.next_gap {
-                    self.between_units(track);
-                }
+                self.decode_unit(simd, kind, track, part, unit);
             },
         );
+    }
+
+    #[inline(always)]
+    pub(super) fn decode_unit<S: Simd>(
+        &mut self,
+        simd: S,
+        kind: Kind,
+        track: &mut Track<'a>,
+        part: usize,
+        unit: &mut impl Unit,
+    ) {
+        let has_runs = matches!(kind, Kind::AcFirst | Kind::AcRefine);
+        if track.is_skipping() {
+            self.units.scan.conceal(unit);
+            track.step += 1;
+            return self.between_units(track);
+        }
+        let mut cursor = Cursor {
+            bits: self.source.bits_at(self.source.position),
+            predictor: self.predictors[part],
+            run: if has_runs { self.run } else { Run::default() },
+            flaw: Flaw::None,
+        };
+        self.units.decode(simd, kind, part, unit.view_mut(), &mut cursor);
+
+        let Cursor { bits, predictor, run, flaw } = cursor;
+        let position = bits.position;
+        if flaw != Flaw::None || position > self.source.safe {
+            return self.examine(track, part, unit, Outcome { position, predictor, run, flaw });
+        }
+        (self.source.position, self.predictors[part]) = (position, predictor);
+        if has_runs {
+            self.run = run;
+        }
+        track.step += 1;
+        if track.step == track.next_gap {
+            self.between_units(track);
+        }
     }
 
     /// Deals with a unit that is not canonical, or that came close to the end of the buffer.

@@ -5,6 +5,7 @@ mod decoder;
 mod encoder;
 mod legs;
 mod lookup;
+mod lossless;
 mod masks;
 mod sequential;
 mod source;
