@@ -44,7 +44,7 @@ pub(super) fn refit<S: Simd>(simd: S, model: &mut Model, picture: &Picture, samp
             for block in strip.fitted(&model.classes) {
                 let filter = usize::from(model.classes[strip.row + block]) * phases + line % phases;
                 let window = sources.window(block);
-                // Quiet blocks have as many bits to save as loud ones, so all are brought to one scale.
+                // Quiet blocks have as many bits to save as loud ones, so all get one scale.
                 let error = error(simd, &window, &model.filters[filter].level);
                 let shift = (error as u32 / 16).clamp(1, 1 << 12).ilog2();
                 let factor = (((UNIT << shift) as f32 / error + 0.5) as i16).max(1);

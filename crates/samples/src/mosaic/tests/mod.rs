@@ -66,10 +66,14 @@ fn any_samples(count: usize, seed: u64) -> Vec<u16> {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig { cases: 96, rng_seed: RngSeed::Fixed(1), ..Default::default() })]
+    #![proptest_config(ProptestConfig {
+        cases: 96,
+        rng_seed: RngSeed::Fixed(1),
+        ..Default::default()
+    })]
 
     #[test]
-    fn any_samples_come_back_in_any_runs(runs in prop::collection::vec(any_run(), 1..3), seed: u64) {
+    fn any_samples_come_back(runs in prop::collection::vec(any_run(), 1..3), seed: u64) {
         let samples = any_samples(runs.iter().map(|run| run.samples()).sum(), seed);
         let bytes = encode_runs(level(), &samples, &runs);
         let count = (1..=5).rfind(|count| samples.len().is_multiple_of(*count)).unwrap();
@@ -85,7 +89,8 @@ proptest! {
             damaged[random.usize(..bytes.len())] ^= 1 << random.u32(..8);
             decode_both(level(), &damaged, run.samples(), 1);
         }
-        prop_assert_eq!(decode_both(level(), &bytes[..random.usize(..bytes.len())], run.samples(), 1), None);
+        let cut = &bytes[..random.usize(..bytes.len())];
+        prop_assert_eq!(decode_both(level(), cut, run.samples(), 1), None);
         prop_assert_eq!(decode_both(level(), &bytes, run.samples() + 1, 1), None);
         prop_assert_eq!(decode_both(level(), &bytes, run.samples() - 1, 1), None);
     }
@@ -139,6 +144,15 @@ fn samples_of_every_value_come_back() {
     samples.swap(1000, 60_000);
     let bytes = encode(&planes(&samples, 1, 256)).unwrap();
     assert!(decode_both(level(), &bytes, samples.len(), 1) == Some(samples));
+}
+
+#[test]
+fn there_is_a_limit_to_the_runs() {
+    let run = Run { period: 1, phases: 1, width: 1, rows: 1, panes: 1 };
+    for (count, is_valid) in [(MAX_RUNS, true), (MAX_RUNS + 1, false)] {
+        let bytes = encode_runs(level(), &vec![7; count], &vec![run; count]);
+        assert_eq!(decode_both(level(), &bytes, count, 1).is_some(), is_valid);
+    }
 }
 
 #[test]
