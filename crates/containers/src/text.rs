@@ -3,7 +3,7 @@
 use crate::node::Layer;
 use crate::wrapper::{self, Kind, Wrapper};
 
-/// Shorter runs of an alphabet are words. A shorter line is the last.
+/// Shorter runs of an alphabet are words. A shorter line is the last, unless a long one follows.
 const LINE: usize = 32;
 /// Line ends in XML and in string literals, whose letters are also those of base64.
 const ESCAPES: [&[u8]; 7] = [b"&#xA;", b"&#xa;", b"&#xD;", b"&#10;", b"&#13;", b"\\n", b"\\r"];
@@ -84,7 +84,9 @@ impl<'a> Text<'a> {
             let (end, after) = after.split_at(alphabet.line_end(after));
             letters.extend(line);
             rest = after;
-            if end.is_empty() || line.len() < LINE && !lines.is_empty() {
+            // Ghostscript breaks a line early rather than start one with a per cent sign.
+            let is_short = |line: &[u8]| alphabet.run(&line[..line.len().min(LINE)]) < LINE;
+            if end.is_empty() || is_short(line) && is_short(rest) {
                 break;
             }
             lines.push((line.len(), end));

@@ -92,14 +92,17 @@ impl Model {
     }
 
     /// Codes a stripe, and gives the [`tag`] and the payload of its section. Samples go to their
-    /// own coder whatever the model, and only [`Method::Thesis`] heeds the `settings`.
+    /// own coders whatever the model, and only [`Method::Thesis`] heeds the `settings`.
     pub fn encode(self, stripe: &Planes, settings: &thesis::Settings) -> (u8, Vec<u8>) {
         match stripe {
             Planes::Coefficients(blocks) => {
                 (tag::COEFFICIENTS, self.encode_blocks(blocks, settings))
             }
             Planes::Samples(planes) => {
-                (tag::SAMPLES, Stage::Model.parallel(|| jpak_samples::encode(planes)))
+                Stage::Model.parallel(|| match jpak_samples::mosaic::encode(planes) {
+                    Some(bytes) => (tag::MOSAIC, bytes),
+                    None => (tag::SAMPLES, jpak_samples::encode(planes)),
+                })
             }
         }
     }
@@ -144,6 +147,10 @@ impl Model {
             (Stripe::Samples(bytes), Planes::Samples(planes)) => {
                 Stage::Model.parallel(|| jpak_samples::decode(bytes, planes));
                 Ok(())
+            }
+            (Stripe::Mosaic(bytes), Planes::Samples(planes)) => {
+                let decoded = Stage::Model.parallel(|| jpak_samples::mosaic::decode(bytes, planes));
+                Ok(decoded.or(Err(Damage::Malformed("a stripe of raw data does not decode")))?)
             }
             _ => Err(Damage::Malformed("a stripe is of the wrong kind").into()),
         }

@@ -15,6 +15,8 @@ pub mod tag {
     pub const COEFFICIENTS: u8 = 4;
     /// A stripe of a lossless JPEG.
     pub const SAMPLES: u8 = 5;
+    /// The same, by the coder for raw files.
+    pub const MOSAIC: u8 = 10;
     /// Literals through brotli, as differences where they are samples.
     pub const DIFFERENCED_LITERALS: u8 = 11;
 }
@@ -42,6 +44,8 @@ pub enum Stripe<'a> {
     Coefficients(&'a [u8]),
     /// By the coder of samples.
     Samples(&'a [u8]),
+    /// By that for raw files.
+    Mosaic(&'a [u8]),
 }
 
 impl<'a> Section<'a> {
@@ -61,6 +65,7 @@ impl<'a> Section<'a> {
             tag::DIFFERENCED_LITERALS => Self::Literals(Packed::Differenced(payload)),
             tag::COEFFICIENTS => Self::Stripe(Stripe::Coefficients(payload)),
             tag::SAMPLES => Self::Stripe(Stripe::Samples(payload)),
+            tag::MOSAIC => Self::Stripe(Stripe::Mosaic(payload)),
             _ => Self::Other(kind, payload),
         }
     }
@@ -69,13 +74,17 @@ impl<'a> Section<'a> {
 impl<'a> Stripe<'a> {
     /// Its section's payload.
     pub fn bytes(self) -> &'a [u8] {
-        let (Self::Coefficients(bytes) | Self::Samples(bytes)) = self;
+        let (Self::Coefficients(bytes) | Self::Samples(bytes) | Self::Mosaic(bytes)) = self;
         bytes
     }
 
     /// Its section's kind.
     pub fn tag(self) -> u8 {
-        if matches!(self, Self::Samples(_)) { tag::SAMPLES } else { tag::COEFFICIENTS }
+        match self {
+            Self::Coefficients(_) => tag::COEFFICIENTS,
+            Self::Samples(_) => tag::SAMPLES,
+            Self::Mosaic(_) => tag::MOSAIC,
+        }
     }
 }
 

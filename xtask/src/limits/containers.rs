@@ -28,6 +28,6 @@ pub(super) const HOSTILE: [Named; 9] = [
     ("Two million starts of one chain of segments", || {
         filled(b"\xFF\xFE\0\x08\xFF\xD8\xFF\xFE\0\x02")
     }),
-    ("JPEGs that end after their headers", || filled(&thumbnail()?[..630])),
+    ("JPEGs that are cut off", || filled(&thumbnail()?[..300])),
     ("Ten million zlib headers", || filled(b"\x78\x9C")),
 ];

@@ -74,6 +74,7 @@ fn a_picture_costs_about_the_same_under_any_wrapper() {
         in_lines(&photo, 76, "\r\n"),
         in_lines(&photo[..photo.len() - 1], 74, "\r\n "),
         in_lines(&photo, 72, "&#xA;"),
+        [in_lines(&photo[..9003], 60, "\n"), in_lines(&photo[9003..], 60, "\n")].join(&b'\n'),
         in_lines(&photo, usize::MAX, ""),
         gzip(&in_lines(&zip_member(&compress_to_vec_zlib(&photo, 9)), 64, "\n")),
     ];
@@ -82,7 +83,7 @@ fn a_picture_costs_about_the_same_under_any_wrapper() {
         assert_eq!(census(&archive), (1, 0), "{index}");
         // The innermost of the last has few hints, and the outermost many.
         assert!(
-            archive.len() < alone + if index < 8 { 500 } else { 6000 },
+            archive.len() < alone + if index < 9 { 500 } else { 6000 },
             "{index}: {}",
             archive.len()
         );
