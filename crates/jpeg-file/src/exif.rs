@@ -50,6 +50,12 @@ impl Exif {
         Some(if model.to_lowercase().contains(&brand) { model } else { format!("{maker} {model}") })
     }
 
+    /// A field of text, by its tag.
+    #[doc(hidden)]
+    pub fn text(&self, tag: u16) -> Option<String> {
+        Tiff::new(&self.0)?.text(tag)
+    }
+
     /// How to turn the picture, and its thumbnail.
     pub fn orientation(&self) -> Orientation {
         let value =
