@@ -112,6 +112,20 @@ pub fn write(
     format: Format,
     file: impl Write,
 ) -> Result<(), Error> {
+    write_with_exif(image, icc_profile, None, format, file)
+}
+
+/// As [`write()`]. A PNG also keeps `exif`, which starts with its TIFF header.
+///
+/// # Errors
+/// The same.
+pub fn write_with_exif(
+    image: Image,
+    icc_profile: Option<Vec<u8>>,
+    exif: Option<Vec<u8>>,
+    format: Format,
+    file: impl Write,
+) -> Result<(), Error> {
     let is_gray =
         format == Format::Pgm || (image.color() == ColorSpace::Gray && format != Format::Ppm);
     let image = if is_gray { image.into_gray()? } else { image.into_rgb()? };
@@ -147,6 +161,9 @@ pub fn write(
                 encoder
                     .set_icc_profile(profile)
                     .map_err(|cause| Error::Unwritable(cause.to_string()))?;
+            }
+            if let Some(exif) = exif {
+                encoder.set_exif_metadata(exif).map_err(|it| Error::Unwritable(it.to_string()))?;
             }
             encoder.write_image(bytes, width, height, kind).map_err(unwritable)?;
         }

@@ -4,6 +4,7 @@ use std::ops::Not;
 use image::codecs::bmp::BmpDecoder;
 use image::codecs::png::PngDecoder;
 use image::codecs::pnm::PnmDecoder;
+use image::codecs::webp::WebPDecoder;
 use image::{ImageDecoder, ImageError};
 use jpak_base::{Error, Limits};
 use jpak_jpeg_core::{ColorSpace, Image, Orientation, Pixels};
@@ -18,12 +19,23 @@ pub struct Imported {
     pub image: Image,
     /// The colour profile that they are in.
     pub icc_profile: Option<Vec<u8>>,
+    /// The file's Exif, from its TIFF header on. Its orientation has been applied.
+    pub exif: Option<Vec<u8>>,
     /// What they lack of the file's picture.
     pub losses: Vec<Loss>,
 }
 
-/// Reads a PNG, BMP or Netpbm file. Samples have 8 or 16 bits, except that a Netpbm file whose
-/// largest value is 2^n - 1 keeps its n.
+/// Whether a file that starts with these bytes is of a kind that [`import`] reads.
+pub fn can_import(start: &[u8]) -> bool {
+    Format::of(start).is_some() || is_webp(start)
+}
+
+fn is_webp(start: &[u8]) -> bool {
+    start.starts_with(b"RIFF") && start.get(8..12) == Some(b"WEBP")
+}
+
+/// Reads a PNG, WebP, BMP or Netpbm file, or the first frame of an animated one. Samples have 8 or
+/// 16 bits, except that a Netpbm file whose largest value is 2^n - 1 keeps its n.
 ///
 /// # Errors
 /// [`Error::Raster`] if the file is damaged, of another format, or more than 65535 pixels a side;
@@ -49,8 +61,33 @@ pub fn import(file: &[u8], limits: &Limits) -> Result<Imported, Error> {
             }
             Ok(imported)
         }
-        None => Err(Error::Raster("it is not a PNG, BMP or PNM file".into())),
+        None if is_webp(file) => {
+            check_chunks(file)?;
+            read(WebPDecoder::new(reader).map_err(unreadable)?, limits)
+        }
+        None => Err(Error::Raster(match file.get(4..12) {
+            Some(b"ftypavif" | b"ftypavis") => {
+                "it is AVIF; make a PNG of it first, as with `avifdec IN.avif OUT.png`".into()
+            }
+            Some(b"ftypheic" | b"ftypheix" | b"ftypmif1") => {
+                "it is HEIC; make a PNG of it first, as with `heif-convert IN.heic OUT.png`".into()
+            }
+            _ => "it is not a PNG, WebP, BMP or PNM file".into(),
+        })),
     }
+}
+
+/// The WebP decoder allocates whatever length a chunk of metadata declares.
+fn check_chunks(file: &[u8]) -> Result<(), Error> {
+    let mut rest = &file[12..];
+    while let Some((&[a, b, c, d, length @ ..], body)) = rest.split_first_chunk::<8>() {
+        let length = u32::from_le_bytes(length) as usize;
+        if length > body.len() && matches!(&[a, b, c, d], b"ICCP" | b"EXIF") {
+            return Err(Error::Raster("its metadata is cut short".into()));
+        }
+        rest = body.get(length.saturating_add(length % 2)..).unwrap_or_default();
+    }
+    Ok(())
 }
 
 fn unreadable(cause: ImageError) -> Error {
@@ -67,6 +104,7 @@ fn read(mut decoder: impl ImageDecoder, limits: &Limits) -> Result<Imported, Err
     let pixels = u64::from(width) * u64::from(height);
     limits.picture.check_picture(pixels, decoder.total_bytes()).map_err(|it| Error::jpeg(&it))?;
     let icc_profile = decoder.icc_profile().map_err(unreadable)?;
+    let exif = decoder.exif_metadata().map_err(unreadable)?;
     let orientation = decoder.orientation().map_err(unreadable)?.to_exif();
     let length = decoder.total_bytes() as usize;
 
@@ -88,6 +126,7 @@ fn read(mut decoder: impl ImageDecoder, limits: &Limits) -> Result<Imported, Err
     Ok(Imported {
         image,
         icc_profile,
+        exif,
         losses: Vec::from_iter(was_transparent.then_some(Loss::Transparency)),
     })
 }

@@ -1,4 +1,4 @@
-//! PNG, BMP and PNM files, to and from the pixels of the JPEG codec.
+//! PNG, BMP and PNM files, to and from the pixels of the JPEG codec. WebP is only read.
 //! This is `jpak::raster`, with the `raster` feature.
 //!
 //! ```
@@ -21,7 +21,9 @@ mod shrink;
 use std::fmt;
 
 pub use export::{ExportOptions, export, write};
-pub use import::{Imported, import};
+pub use import::{Imported, can_import, import};
+#[doc(hidden)]
+pub use {export::write_with_exif, profile::to_srgb};
 
 /// A kind of picture file.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

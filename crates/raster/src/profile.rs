@@ -5,6 +5,11 @@ use std::ops::Not;
 use jpak_jpeg_core::{ColorSpace, Image, Pixels};
 use moxcms::{ColorProfile, DataColorSpace, Layout, TransformExecutor, TransformOptions};
 
+/// The picture in sRGB, unless the profile is damaged or is not one for these pixels.
+pub fn to_srgb(image: &Image, icc_profile: &[u8]) -> Option<Image> {
+    Profile::parse(icc_profile, image.color())?.to_srgb(image)
+}
+
 /// A profile, known to be one for pixels in `color`.
 pub(super) struct Profile {
     profile: ColorProfile,
