@@ -49,10 +49,11 @@ impl Crop {
 }
 
 /// The likeliest place of a cut-out that was not resized. `marks` has the threshold wherever the
-/// public part has a mark, and `received` is the first component, centred on zero.
+/// public part has a mark, and `received` is the first component, centred on zero. The mean of
+/// each block is `level` or its negative.
 pub(crate) fn find(
     marks: &Component,
-    threshold: i16,
+    (threshold, level): (i16, f32),
     picture: (usize, usize),
     received: &[f32],
     (width, height): (usize, usize),
@@ -60,7 +61,7 @@ pub(crate) fn find(
     if width < 16 || height < 16 || width > picture.0 || height > picture.1 {
         return None;
     }
-    let phase = grid_phase(received, (width, height));
+    let phase = grid_phase(received, (width, height), level);
     let size = ((width - phase.0) / 8, (height - phase.1) / 8);
     let aligned = SamplePlane::from_fn(8 * size.0, 8 * size.1, |x, y| {
         (received[(y + phase.1) * width + x + phase.0] + 128.5) as u16
@@ -89,13 +90,14 @@ pub(crate) fn find(
     Some(Crop { left, top, width, height })
 }
 
-/// The column and row at which blocks start. There, and only there, each block sums to zero.
-fn grid_phase(received: &[f32], (width, height): (usize, usize)) -> (usize, usize) {
+/// The column and row at which blocks start. There, and only there, each mean is ±`level`.
+fn grid_phase(received: &[f32], (width, height): (usize, usize), level: f32) -> (usize, usize) {
     let (across, down) = ((width - 7) / 8, (height - 7) / 8);
     let imbalance = |&(left, top): &(usize, usize)| {
         let block = |index: usize| {
             let first = (top + index / across * 8) * width + left + index % across * 8;
-            (0..8).flat_map(|y| &received[first + y * width..][..8]).sum::<f32>().abs() as u64
+            let sum: f32 = (0..8).flat_map(|y| &received[first + y * width..][..8]).sum();
+            (sum.abs() - 64.0 * level).abs() as u64
         };
         (0..across * down).step_by((across * down / 4096) | 1).map(block).sum::<u64>()
     };

@@ -51,6 +51,12 @@ impl Agreement {
         self.count * (1.0 - self.correlation().max(0.0).powi(2)).max(1e-9).ln()
     }
 
+    /// Whether the landmarks should be plain to see, and are not there.
+    fn is_refuted(&self) -> bool {
+        let is_plain = self.count >= 256.0 && self.predicted.min(self.received) > 4.0 * self.count;
+        is_plain && self.correlation() < 0.25
+    }
+
     fn verdict(&self) -> Verdict {
         let level = |energy: f64| (energy / self.count.max(1.0)).sqrt();
         let (predicted, received) = (level(self.predicted), level(self.received));
@@ -71,6 +77,8 @@ impl Agreement {
 pub(crate) struct Fit {
     pub(crate) resize: Resize,
     pub(crate) verdict: Verdict,
+    /// A far surer "no" than [`Verdict::Unrelated`], which hard recompression can bring about.
+    pub(crate) is_refuted: bool,
     /// Between what the resize predicts and what was received. Recompression lowers it.
     pub(crate) correlation: f64,
 }
@@ -105,6 +113,7 @@ pub(crate) fn fit(
     Fit {
         resize: if verdict == Verdict::Related { best } else { guess },
         verdict,
+        is_refuted: agreement.is_refuted(),
         correlation: agreement.correlation(),
     }
 }

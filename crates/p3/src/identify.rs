@@ -5,7 +5,7 @@ use jpak_jpeg_core::{Block, ColorSpace, Component, Image, Layout, Plane};
 use crate::fit::{Fit, Verdict, fit};
 use crate::recover::bytes;
 use crate::resample::{Axis, Filter, Resize};
-use crate::{Crop, Error, Landmarks, Scheme, crop, slopes};
+use crate::{Crop, Error, Glance, Landmarks, Mark, Scheme, crop, mark, slopes};
 
 /// How many times more a site may have scaled one side than the other.
 const MAX_STRETCH: usize = 4;
@@ -30,7 +30,7 @@ pub(crate) fn identify(
     scheme: &Scheme,
     layout: &Layout,
     secret: &Component,
-    landmarks: &Landmarks,
+    (landmarks, mark): (&Landmarks, Option<&Mark>),
     received: &Image,
     given: Option<Crop>,
 ) -> Result<Transform, Error> {
@@ -42,6 +42,7 @@ pub(crate) fn identify(
         Some(crop) if !crop.fits(layout.size()) => {
             return Err(Error::Crop("it is empty, or reaches outside the picture"));
         }
+        _ if mark.is_some() => {}
         _ if !is_grey_from_afar(&first, size) => return Err(Error::Unrelated),
         _ if scheme.threshold().get() == 0 && first.iter().any(|level| level.abs() > 4.0) => {
             return Err(Error::Unrelated);
@@ -49,6 +50,7 @@ pub(crate) fn identify(
         _ => {}
     }
 
+    let glance = mark.map(|_| Glance::new(received)).transpose()?;
     let attempt = |crop: Crop, landmarks: &Landmarks| {
         let (wide, high) = (crop.width * size.1, crop.height * size.0);
         if wide.max(high) > MAX_STRETCH * wide.min(high) {
@@ -56,19 +58,36 @@ pub(crate) fn identify(
         }
         let axes = [Axis::new(crop.columns(), size.0), Axis::new(crop.rows(), size.1)];
         let guess = Resize { filter: Filter::USUAL, axes };
-        let Fit { resize: mut fitted, verdict, correlation } =
-            fit(guess.clone(), landmarks, &secret.quant, &first);
+        let evidence = glance.as_ref().zip(mark).map(|(glance, mark)| glance.evidence(mark, crop));
+        if evidence.is_some_and(|evidence| !evidence.is_consistent()) {
+            return None;
+        }
+        let unmarked = mark.map(|mark| {
+            let levels = mark.through(&guess, &secret.quant);
+            Vec::from_iter(first.iter().zip(levels).map(|(seen, level)| seen - level))
+        });
+        let first = unmarked.as_ref().unwrap_or(&first);
+        let Fit { resize: mut fitted, verdict, is_refuted, correlation } =
+            fit(guess.clone(), landmarks, &secret.quant, first);
         if correlation < if is_paper { CLEAR_MARKS } else { CLEAR_NOISE } {
             fitted.filter = Filter::USUAL;
         }
         let is_resized = size != (crop.width, crop.height);
-        // With no proof, at least the proportions must be right, to a pixel.
-        let is_plausible =
-            Some(crop) == given || crop == whole && wide.abs_diff(high) <= crop.width + crop.height;
+        // A slight crop leaves the mark, but moves the blocks.
+        if mark.is_some() && is_refuted {
+            return None;
+        }
+        // Unless the landmarks show it, at least the proportions must be right, to some pixels.
+        let has_shape = |pixels: usize| {
+            Some(crop) == given
+                || crop == whole && wide.abs_diff(high) <= pixels * (crop.width + crop.height)
+        };
         let is_confirmed = verdict == Verdict::Related
+            || evidence.is_some_and(|it| it.is_proof() && has_shape(2))
             || matches!(scheme, Scheme::Scrambled { .. })
-                && slopes::agree(scheme, layout, &secret.plane, &first, &fitted);
-        (is_confirmed || verdict == Verdict::Unknown && is_plausible).then_some(Transform {
+                && slopes::agree(scheme, layout, &secret.plane, first, &fitted);
+        let is_plausible = mark.is_none() && verdict == Verdict::Unknown && has_shape(1);
+        (is_confirmed || is_plausible).then_some(Transform {
             resize: if is_resized { fitted } else { guess },
             crop: Some(crop).filter(|&crop| crop != whole),
             is_confirmed,
@@ -85,9 +104,10 @@ pub(crate) fn identify(
         let area = [crop.columns(), crop.rows()].map(|run| run.start.div_ceil(8)..run.end / 8);
         attempt(crop, &Landmarks::pick(&marks, area, CROP_GRID))
     };
+    let level = mark.map_or(0.0, |_| mark::level(&secret.quant));
     let found = match given {
         Some(crop) => attempt(crop),
-        None => crop::find(&marks, scheme.mark(), layout.samples(0), &first, size)
+        None => crop::find(&marks, (scheme.mark(), level), layout.samples(0), &first, size)
             .and_then(attempt)
             .or_else(|| attempt(whole.middle(size))),
     };

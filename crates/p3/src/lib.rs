@@ -29,6 +29,8 @@ mod estimate;
 mod fit;
 mod identify;
 mod landmarks;
+mod mark;
+mod preview;
 mod recover;
 mod resample;
 mod scheme;
@@ -40,6 +42,10 @@ pub mod thesis;
 pub use crop::Crop;
 pub use error::Error;
 pub use landmarks::Landmarks;
+#[doc(hidden)]
+pub use mark::{Glance, Mark};
+#[doc(hidden)]
+pub use preview::resize;
 pub use recover::Recovered;
 pub use scheme::Scheme;
 pub use thesis::{Parts, Threshold};

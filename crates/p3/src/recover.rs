@@ -8,7 +8,7 @@ use crate::identify::{Transform, identify};
 use crate::resample::{Resize, to_byte};
 use crate::scheme::check;
 use crate::site::Site;
-use crate::{Crop, Error, Landmarks, Scheme};
+use crate::{Crop, Error, Landmarks, Mark, Scheme};
 
 /// The picture that [`Scheme::recover`] made.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -40,6 +40,22 @@ impl Scheme {
         received: Image,
         crop: Option<Crop>,
     ) -> Result<Recovered, Error> {
+        self.recover_marked(layout, secret, (landmarks, None), received, crop)
+    }
+
+    /// As [`recover`](Self::recover). If the public part had a mark, `received` must bear it.
+    ///
+    /// # Errors
+    /// The same.
+    #[doc(hidden)]
+    pub fn recover_marked(
+        &self,
+        layout: &Layout,
+        secret: &Coefficients,
+        (landmarks, mark): (&Landmarks, Option<&Mark>),
+        received: Image,
+        crop: Option<Crop>,
+    ) -> Result<Recovered, Error> {
         check(layout, secret)?;
         let received = match layout.color() {
             ColorSpace::Gray => received.into_gray()?,
@@ -49,9 +65,12 @@ impl Scheme {
                 return Err(jpak_jpeg_core::Error::Conversion { from: received.color(), to }.into());
             }
         };
-        let received = received.into_precision(8)?;
+        let (mut received, first) = (received.into_precision(8)?, &secret.components[0]);
         let Transform { resize, crop, is_confirmed } =
-            identify(self, layout, &secret.components[0], landmarks, &received, crop)?;
+            identify(self, layout, first, (landmarks, mark), &received, crop)?;
+        if let Some(mark) = mark {
+            received = mark.erase(received, &resize, (layout.color(), &first.quant))?;
+        }
         Ok(Recovered {
             image: self.restore(layout, secret, &received, &resize)?,
             crop,
