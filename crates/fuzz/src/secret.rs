@@ -16,7 +16,7 @@ use jpak::codec::{self, ColorSpace, EncodeOptions, Process, Segment};
 use jpak::share::{self, Error, Identity, JoinOptions, Joined, Mode, PublicInfo, SplitOptions};
 use jpak_entropy::bytes::{ByteReader, write_section};
 use jpak_jpeg_file::Planes;
-use jpak_p3::{Scheme, Threshold};
+use jpak_p3::{Mark, Scheme, Threshold};
 use twox_hash::XxHash3_64;
 
 use crate::{jpeg, limits, parts};
@@ -47,10 +47,12 @@ pub fn seeds() -> Vec<Vec<u8>> {
     ];
     photos.extend(jpeg::seeds().pop());
     let with_landmarks = picture((40, 33), ColorSpace::Gray, Process::Baseline);
+    let with_mark = picture((80, 80), ColorSpace::Gray, Process::Baseline);
     let all = Mode::ALL.iter().flat_map(|&mode| photos.iter().map(move |photo| (photo, mode)));
-    (all.chain([(&with_landmarks, Mode::Paper)]).zip(Method::ALL.iter().cycle()))
-        .flat_map(|((photo, mode), &method)| split(photo, mode, method).expect("it can be shared"))
-        .collect()
+    (all.chain([(&with_landmarks, Mode::Paper), (&with_mark, Mode::Scrambled)])
+        .zip(Method::ALL.iter().cycle()))
+    .flat_map(|((photo, mode), &method)| split(photo, mode, method).expect("it can be shared"))
+    .collect()
 }
 
 /// Nothing panics, and segments give what the secret's own file gives, unless they are amiss.
@@ -131,7 +133,11 @@ fn split(photo: &[u8], mode: Mode, method: Method) -> Result<[Vec<u8>; 2], Box<d
     let layout = jpak_jpeg_file::inspect(photo)?.layout()?;
     let mut content = jpak_jpeg_file::read(photo, &limits().picture)?;
     let picture = content.coefficients().ok_or("it has no coefficients")?.clone();
-    content.frames[0].planes = Planes::Coefficients(scheme.split(&layout, picture)?.public);
+    let mut public = scheme.split(&layout, picture)?.public;
+    if let Some(mark) = Mark::new([0; 8], layout.size()) {
+        mark.apply(&layout, &mut public);
+    }
+    content.frames[0].planes = Planes::Coefficients(public);
     content.metadata = Vec::from_iter(Segment::naming(layout.color()));
     let public = jpak_jpeg_file::write(&content, &Default::default())?;
 

@@ -1,4 +1,5 @@
 use std::fmt::Display;
+use std::io;
 
 use jpak_base::{Code, Limit};
 use jpak_stripes::{Damage, Unknown};
@@ -99,6 +100,18 @@ impl Error {
 
     pub(super) fn altered(cause: impl Display) -> Self {
         Self::AlteredSecret(cause.to_string())
+    }
+}
+
+impl From<io::Error> for Error {
+    fn from(cause: io::Error) -> Self {
+        cause.downcast().unwrap_or_else(|cause| jpak_base::Error::Io(cause).into())
+    }
+}
+
+impl From<jpak_jpeg_core::Error> for Error {
+    fn from(cause: jpak_jpeg_core::Error) -> Self {
+        Self::File(cause.into())
     }
 }
 

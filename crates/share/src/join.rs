@@ -1,14 +1,22 @@
 //! From a public part and a secret back to the photo.
 
+use std::io::Cursor;
+
 use jpak_base::Limits;
-use jpak_jpeg_core::{Coefficients, Image};
-use jpak_jpeg_file::{Planes, Warning};
-use jpak_p3::{Crop, Scheme};
+use jpak_jpeg_core::{Coefficients, Image, Orientation};
+use jpak_jpeg_file::Planes;
+use jpak_p3::{Crop, Glance, Scheme};
 use jpak_stripes::{Cancel, Pipeline, Stage, Threads};
 use tracing::info_span;
 
-use super::secret::{Manifest, Secret};
-use super::{Error, Identity, Picture, carrier, check_cost, envelope};
+use super::prepare::fitted;
+use super::received::Received;
+use super::secret::{Content, Manifest, Secret};
+use super::{Album, Approximation, Error, Identity, Picture, album, check_cost, envelope};
+
+/// A preview has a quarter of the photo's longer side, where the lost texture is hardly missed,
+/// but no less than this.
+const PREVIEW_SIDE: usize = 640;
 
 /// Recovery holds what was received as bytes, and twice in floating point.
 const BYTES_A_SAMPLE: u64 = 10;
@@ -25,6 +33,10 @@ pub struct JoinOptions {
     /// Whether to give the original bytes or nothing. A [sealed](super::Mode::Sealed) photo then
     /// comes back whole even from a resized public part.
     pub exact: bool,
+    /// Whether to take a public part that was turned or mirrored, and undo that. It takes a
+    /// [mark](super::SplitOptions::mark). An [`Album`] always does.
+    #[cfg_attr(feature = "serde", serde(skip_serializing_if = "std::ops::Not::not"))]
+    pub undo_turns: bool,
     /// A public part or a photo beyond these is refused.
     pub limits: Limits,
     /// The threads that work on it.
@@ -33,6 +45,15 @@ pub struct JoinOptions {
     /// What stops the work.
     #[cfg_attr(feature = "serde", serde(skip))]
     pub cancel: Cancel,
+}
+
+impl JoinOptions {
+    /// Fails if the work is cancelled.
+    pub(crate) fn pipeline(&self) -> Result<Pipeline, Error> {
+        let pipeline = Pipeline { threads: self.threads.clone(), cancel: self.cancel.clone() };
+        pipeline.check()?;
+        Ok(pipeline)
+    }
 }
 
 /// What a join could give.
@@ -44,23 +65,8 @@ pub enum Joined {
     Approximate(Approximation),
 }
 
-/// The photo as the site would have shown it.
-#[derive(Debug, Clone, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Approximation {
-    /// The pixels, upright, at the size of the public part.
-    pub image: Image,
-    /// The original's colour profile.
-    pub icc_profile: Option<Vec<u8>>,
-    /// The part of the original that the site kept, unless that is all of it.
-    pub crop: Option<Crop>,
-    /// False if the public part was too small or too flat to prove that it goes with the secret.
-    pub is_confirmed: bool,
-    /// What was wrong with the public part as a file.
-    pub warning: Option<Warning>,
-}
-
-/// Joins a public part, as a JPEG, PNG, BMP or PNM file, with `secret` or else the one it carries.
+/// Joins a public part, as a JPEG, PNG, WebP, BMP or PNM file, with `secret` or else the one it
+/// carries. The secret may be that of an album which has the photo.
 ///
 /// The result is exact as long as the public part's coefficients are untouched, whatever has
 /// become of its metadata and entropy coding.
@@ -74,34 +80,77 @@ pub fn join(
     options: &JoinOptions,
 ) -> Result<Joined, Error> {
     let _span = info_span!("join photo", bytes = public.len()).entered();
-    let pipeline = Pipeline { threads: options.threads.clone(), cancel: options.cancel.clone() };
-    pipeline.check()?;
-    let limits = &options.limits;
-    let header = match public {
-        [0xFF, 0xD8, ..] => match jpak_jpeg_file::inspect(public) {
-            Err(_) if carrier::ends_in_piece(public) => return Err(Error::CutSecret),
-            header => Some(header?),
-        },
-        _ => None,
-    };
-    let segments = header.as_ref().map_or(&[][..], |header| &header.metadata);
+    options.pipeline()?;
+    let received = Received::new(public, &options.limits)?;
     let plain = Stage::Cipher.serial(|| match secret {
         Some(sealed) => envelope::open(sealed, identities),
-        None => envelope::open(&carrier::secret(segments)?, identities),
+        None => envelope::open(&received.secret()?, identities),
     })?;
-    let secret = Secret::parse(&plain, limits)?;
-    let manifest = &secret.manifest;
-    let label = carrier::label(segments).or_else(|| carrier::label_in_table(public, limits));
-    if label.is_some_and(|label| label != manifest.label) {
+    if !album::is_album(&plain) {
+        return join_content(&received, &Content::parse(&plain, &options.limits)?, options);
+    }
+    let mut album = Album::<Cursor<&[u8]>>::of_plain(plain, options)?;
+    let pairing = album.pair(public)?.ok_or(Error::Unrecognized)?;
+    album.join(pairing.index, public)
+}
+
+/// Gives what the secret alone shows: a small picture with no fine texture or, in
+/// [`Mode::Sealed`](super::Mode::Sealed), the original. [`Album::preview`] does so for an album.
+///
+/// # Errors
+/// As [`join`], and [`Error::Unsuitable`] for an album's secret, or if only an
+/// [exact](JoinOptions::exact) result is wanted and there is none.
+pub fn preview(
+    secret: &[u8],
+    identities: &[Identity],
+    options: &JoinOptions,
+) -> Result<Joined, Error> {
+    let plain = Stage::Cipher.serial(|| envelope::open(secret, identities))?;
+    if album::is_album(&plain) {
+        return Err(Error::Unsuitable("the secret is that of an album, not of one photo".into()));
+    }
+    preview_content(&Content::parse(&plain, &options.limits)?, options)
+}
+
+pub(crate) fn preview_content(content: &Content, options: &JoinOptions) -> Result<Joined, Error> {
+    match content {
+        Content::File(_, file) => Ok(Joined::Exact(file.to_vec())),
+        Content::Photo(secret) if secret.manifest.scheme == Scheme::Sealed => {
+            unseal(secret, options)
+        }
+        Content::Photo(_) if options.exact => Err(Error::Unsuitable(
+            "the original bytes cannot be had without the public part".into(),
+        )),
+        Content::Photo(secret) => {
+            let (width, height) = secret.manifest.layout.size();
+            let size = fitted((width, height), (width.max(height) / 4).max(PREVIEW_SIDE));
+            Ok(Joined::Approximate(Approximation::new(draw(secret, size, options)?, secret)))
+        }
+    }
+}
+
+pub(crate) fn join_content(
+    public: &Received,
+    content: &Content,
+    options: &JoinOptions,
+) -> Result<Joined, Error> {
+    let (limits, pipeline) = (&options.limits, options.pipeline()?);
+    if public.label.is_some_and(|label| label != content.label()) {
         return Err(Error::OtherPhoto);
     }
-    let unrelated = || if label.is_some() { Error::Unrecoverable } else { Error::Unrecognized };
-
-    let is_sealed = manifest.scheme == Scheme::Sealed;
-    let size = header.as_ref().map(|header| (header.width().into(), header.height().into()));
-    if size == Some(manifest.layout.size())
-        && (!is_sealed || label.is_some())
-        && let Some(file) = join_exactly(public, &secret, limits, &pipeline, Spare::default())?
+    let is_labelled = public.label.is_some();
+    let secret = match content {
+        Content::Photo(secret) => secret,
+        Content::File(_, file) => {
+            let is_ours = is_labelled || turn(&public.pixels(limits)?.0, content)?.is_some();
+            return is_ours.then(|| Joined::Exact(file.to_vec())).ok_or(Error::Unrecognized);
+        }
+    };
+    let Manifest { scheme, layout, .. } = &secret.manifest;
+    let is_sealed = *scheme == Scheme::Sealed;
+    if public.size() == Some(layout.size())
+        && (!is_sealed || is_labelled)
+        && let Some(file) = join_exactly(public.file, secret, limits, &pipeline, Spare::default())?
     {
         return Ok(Joined::Exact(file));
     }
@@ -109,39 +158,70 @@ pub fn join(
         return Err(Error::Changed);
     }
 
-    let (received, warning) = match header {
-        Some(_) => {
-            let decoded = jpak_jpeg_file::pixels::decode(public, &limits.picture)?;
-            (decoded.image, decoded.warning)
-        }
-        None => (jpak_raster::import(public, limits)?.image, None),
-    };
-    let (width, height) = received.size();
-    if is_sealed && (options.exact || (width, height) == manifest.layout.size()) {
-        if label.is_none() && !is_flat(&received) {
-            return Err(unrelated());
-        }
-        let file = join_exactly(public, &secret, limits, &pipeline, Spare::default())?;
-        return file
-            .map(Joined::Exact)
-            .ok_or_else(|| Error::altered("it does not give the original back"));
+    let (image, warning) = public.pixels(limits)?;
+    let turn = turn(&image, content)?;
+    let is_known = is_labelled || turn.is_some();
+    let unrelated = || if is_known { Error::Unrecoverable } else { Error::Unrecognized };
+    let turn = turn.unwrap_or_default();
+    if turn != Orientation::UPRIGHT && !options.undo_turns {
+        return Err(unrelated());
     }
-    let samples = width as u64 * height as u64 * manifest.tables.len() as u64;
-    check_cost((width, height), samples * BYTES_A_SAMPLE, limits)?;
+    let image = image.into_upright(turn);
+    let size @ (width, height) = image.size();
+    let is_marked = secret.mark.is_some();
+    if is_sealed {
+        // A site that changed the proportions has given no size to draw the picture at.
+        let is_whole =
+            options.exact || size == layout.size() || is_marked && !is_like(size, layout.size());
+        if !is_known && (is_marked || is_whole && !is_flat(&image)) {
+            return Err(unrelated());
+        } else if is_whole {
+            return unseal(secret, options);
+        }
+    }
+    let samples = width as u64 * height as u64 * layout.sampling().len() as u64;
+    check_cost(size, samples * BYTES_A_SAMPLE, limits)?;
+    if is_sealed && is_marked {
+        let picture = Approximation::new(draw(secret, size, options)?, secret);
+        return Ok(Joined::Approximate(Approximation { warning, ..picture }));
+    }
     let (hidden, landmarks) =
         (secret.coefficients(&pipeline, Coefficients::default())?, secret.landmarks()?);
-    let recover =
-        || manifest.scheme.recover(&manifest.layout, &hidden, &landmarks, received, options.crop);
+    let clues = (&landmarks, secret.mark.as_ref());
+    let recover = || scheme.recover_marked(layout, &hidden, clues, image, options.crop);
     let recovered = Stage::Parts.serial(recover).map_err(|cause| {
         if cause == jpak_p3::Error::Unrelated { unrelated() } else { cause.into() }
     })?;
     Ok(Joined::Approximate(Approximation {
-        image: recovered.image.into_upright(manifest.orientation),
-        icc_profile: Some(manifest.icc_profile.clone()).filter(|profile| !profile.is_empty()),
         crop: recovered.crop,
-        is_confirmed: recovered.is_confirmed || label.is_some(),
+        is_confirmed: recovered.is_confirmed || is_known,
         warning,
+        ..Approximation::new(recovered.image, secret)
     }))
+}
+
+/// How to turn a picture back into the secret's public part, if it bears its mark.
+fn turn(image: &Image, content: &Content) -> Result<Option<Orientation>, Error> {
+    content.mark().map_or(Ok(None), |mark| Ok(Glance::new(image)?.find(&mark)))
+}
+
+/// Whether two sizes have the same proportions, to a pixel of each.
+fn is_like(one: (usize, usize), other: (usize, usize)) -> bool {
+    let [a, b, c, d] = [one.0, one.1, other.0, other.1].map(|side| side as u64);
+    (a * d).abs_diff(b * c) <= a + b + c + d
+}
+
+/// The original of a sealed photo.
+fn unseal(secret: &Secret, options: &JoinOptions) -> Result<Joined, Error> {
+    let file = join_exactly(&[], secret, &options.limits, &options.pipeline()?, Spare::default())?;
+    file.map(Joined::Exact).ok_or_else(|| Error::altered("it does not give the original back"))
+}
+
+/// The picture in the secret part, at this size.
+fn draw(secret: &Secret, size: (usize, usize), options: &JoinOptions) -> Result<Image, Error> {
+    let Manifest { scheme, layout, .. } = &secret.manifest;
+    let hidden = secret.coefficients(&options.pipeline()?, Coefficients::default())?;
+    Ok(Stage::Parts.serial(|| jpak_p3::resize(scheme.preview(layout, hidden)?, size))?)
 }
 
 /// Memory that a split has done with. Fresh pages would add a tenth to its time.

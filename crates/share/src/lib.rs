@@ -3,6 +3,7 @@
 //! [`split`] makes of a JPEG a *public part*, an ordinary JPEG that a site can store and resize,
 //! and an encrypted *secret*. [`join`] gives back the original bytes, or, if the site changed the
 //! public part, the picture at its new size. Read what each [`Mode`] leaves visible.
+//! [`AlbumWriter`] and [`Album`] do the same for many photos with one secret.
 //!
 //! ```
 //! # use jpak_share as share;
@@ -18,12 +19,18 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod album;
+mod approximation;
 mod carrier;
+mod draft;
 mod envelope;
 mod error;
+mod exif;
 mod join;
 mod keys;
 mod pem;
+mod prepare;
+mod received;
 mod secret;
 mod split;
 #[doc(hidden)]
@@ -31,16 +38,21 @@ pub mod text;
 
 use std::fmt;
 
+pub use album::{Album, AlbumEntry, AlbumWriter, Pairing, PublicPart};
+pub use approximation::Approximation;
 pub use carrier::PublicInfo;
 pub use error::Error;
-pub use join::{Approximation, JoinOptions, Joined, join};
+pub use join::{JoinOptions, Joined, join, preview};
 use jpak_base::Limits;
 use jpak_jpeg_core::{Block, Coefficients, Image, Layout};
 use jpak_jpeg_file::{Header, Planes, Process, Reader, Warning};
 pub use jpak_p3::{Crop, Threshold};
 use jpak_stripes::Stage;
 pub use keys::{Identity, KeyPair, Passphrase, Recipient};
-pub use split::{Shared, SplitOptions, split};
+pub use split::{Note, Shared, SplitOptions, split};
+
+/// The size of the public picture that stands in for a file which is sealed as it is.
+const STAND_IN: (usize, usize) = (768, 768);
 
 /// What the public part holds. In every mode it shows the picture's size, and no metadata.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
@@ -55,7 +67,8 @@ pub enum Mode {
     Scrambled,
     /// The published P3 scheme. It survives cropping, but **anyone can recover faces and text**.
     Paper,
-    /// Flat grey. The whole picture is in the secret.
+    /// Grey, but for [the mark](SplitOptions::mark). The whole picture is in the secret, which may
+    /// also hold any other file.
     Sealed,
 }
 

@@ -1,20 +1,17 @@
 //! From a photo to a public part and a secret.
 
-use jpak_base::{Code, Limits};
-use jpak_jpeg_core::{Coefficients, Layout};
-use jpak_jpeg_file::{Frame, FrameHeader, Jpeg, Planes, Segment, Warning, WriteOptions};
-use jpak_p3::{Landmarks, Parts, Scheme, Threshold};
-use jpak_stripes::{Cancel, Method, Model, Original, Pipeline, Stage, Threads};
+use std::fmt;
+use std::num::NonZeroU32;
+
+use jpak_base::Limits;
+use jpak_jpeg_file::Warning;
+use jpak_p3::Threshold;
+use jpak_raster::Loss;
+use jpak_stripes::{Cancel, Method, Stage, Threads};
 use tracing::info_span;
 
-use super::join::{Spare, join_exactly};
-use super::secret::{Manifest, Secret, Writer};
-use super::{Error, Mode, Picture, Recipient, carrier, envelope};
-
-/// About how many blocks of the secret part are coded together.
-const STRIPE_BLOCKS: usize = 1 << 16;
-/// The predictive methods code this many rows side by side.
-const ROW_MULTIPLE: usize = 32;
+use super::draft::Draft;
+use super::{Error, Mode, Recipient, envelope};
 
 /// How to split. Start from the default and set the fields.
 #[derive(Debug, Clone)]
@@ -30,6 +27,16 @@ pub struct SplitOptions {
     /// Whether the secret is a file of its own, rather than segments of the public part, which
     /// most sites remove.
     pub detached: bool,
+    /// Makes the photo a JPEG with no side longer than this, to suit a site that would resize it.
+    /// That JPEG is then what a join gives. Unless a `threshold` is set, it rises as far as 31 to
+    /// keep the secret within 30% of that JPEG. A JPEG that is small enough is left as it is.
+    #[cfg_attr(feature = "serde", serde(skip_serializing_if = "Option::is_none"))]
+    pub fit: Option<NonZeroU32>,
+    /// Whether the public picture gets a faint random chequer, which proves after any resize that
+    /// it goes with the secret. By default it does, except for a JPEG in [`Mode::Sealed`], whose
+    /// public part stays flat. `Some(true)` is the better choice there too.
+    #[cfg_attr(feature = "serde", serde(skip_serializing_if = "Option::is_none"))]
+    pub mark: Option<bool>,
     /// How whole pictures in the secret are coded: a sealed photo, and thumbnails and gain maps.
     pub method: Method,
     /// Whether to join the parts again, short of decrypting, and compare. On by default.
@@ -50,6 +57,8 @@ impl Default for SplitOptions {
             mode: Mode::default(),
             threshold: None,
             detached: false,
+            fit: None,
+            mark: None,
             method: Method::default(),
             verify: true,
             limits: Limits::default(),
@@ -70,12 +79,46 @@ pub struct Shared {
     pub secret: Vec<u8>,
     /// What is wrong with the photo. It comes back exactly all the same.
     pub warning: Option<Warning>,
+    /// What else the sender should know.
+    pub notes: Vec<Note>,
+}
+
+/// Something about a split that its sender should know.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Note {
+    /// The picture was no JPEG and was made one, which is what a join gives.
+    Converted,
+    /// This did not carry over into that JPEG.
+    Lost(Loss),
+    /// The photo is CMYK, and cannot be joined once a site has made its public part RGB.
+    Inks,
+    /// The file could not be [made smaller](SplitOptions::fit), and was sealed as it is.
+    NotFitted,
+}
+
+impl fmt::Display for Note {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Converted => {
+                "it was made a JPEG, which is what the recipient gets; the sealed mode keeps the file"
+            }
+            Self::Lost(loss) => return loss.fmt(f),
+            Self::Inks => {
+                "it is CMYK, and cannot be joined once a site has made it RGB; fit it to a size, or seal it"
+            }
+            Self::NotFitted => "it is no picture that jpak can shrink, so it was sealed as it is",
+        })
+    }
 }
 
 /// Splits a photo, with fresh randomness each time. Any one of `recipients` can join it.
 ///
+/// The photo is an 8-bit DCT JPEG, or a PNG, WebP, BMP or PNM file, which is made a JPEG first.
+/// [`Mode::Sealed`] takes any file, and keeps its bytes.
+///
 /// # Errors
-/// [`Error::Unsupported`] or [`Error::File`] unless `photo` is an 8-bit DCT JPEG within the limits;
+/// [`Error::Unsupported`] or [`Error::File`] for any other photo, or one beyond the limits;
 /// [`Error::Key`] if there is no recipient or they cannot be mixed; [`Error::Random`];
 /// [`Error::Unverified`].
 pub fn split(
@@ -85,77 +128,8 @@ pub fn split(
 ) -> Result<Shared, Error> {
     let _span =
         info_span!("split photo", bytes = photo.len(), mode = options.mode.name()).entered();
-    let pipeline = Pipeline { threads: options.threads.clone(), cancel: options.cancel.clone() };
-    pipeline.check()?;
-    let Picture { header, coefficients: picture, warning } = Picture::read(photo, &options.limits)?;
-    let layout = header.layout()?;
-    let threshold = |usual| options.threshold.map_or(Threshold::new(usual), Ok);
-    let scheme = match options.mode {
-        Mode::Scrambled => Scheme::Scrambled { threshold: threshold(7)?, key: random()? },
-        Mode::Paper => Scheme::Paper { threshold: threshold(15)? },
-        Mode::Sealed => Scheme::Sealed,
-    };
-
-    let mut writer = Writer::new(Model::of(options.method), &pipeline);
-    let recipe = writer.recipe(photo, &picture, &options.limits)?;
-    let stripes = picture.block_count().div_ceil(STRIPE_BLOCKS);
-    let Parts { mut public, secret: mut hidden } =
-        Stage::Parts.serial(|| scheme.split(&layout, picture))?;
-    let landmarks = Stage::Parts.serial(|| Landmarks::of(&layout, &public));
-    let manifest = Manifest {
-        label: random()?,
-        scheme,
-        original: Original::of(photo),
-        tables: hidden.components.iter().map(|component| component.quant).collect(),
-        orientation: header.orientation(),
-        stripe_rows: layout.mcus().1.div_ceil(stripes).next_multiple_of(ROW_MULTIPLE),
-        layout,
-        landmarks: landmarks.corners().to_vec(),
-        icc_profile: header.icc_profile().unwrap_or_default(),
-        structure: recipe.structure().to_vec(),
-        literals: recipe.literals().collect::<Vec<_>>().concat(),
-    };
-    let mut plain = writer.finish(&manifest, &mut hidden, landmarks.blocks())?;
-    let secret = Stage::Cipher.serial(|| envelope::seal(&mut plain, recipients))?;
-
-    if options.mode == Mode::Sealed {
-        let table = carrier::table(&manifest.label);
-        public.components.iter_mut().for_each(|component| component.quant = table);
-    }
-    let segments = carrier::segments(&manifest.label, if options.detached { &[] } else { &secret });
-    let (public, shown) = write_public(&manifest.layout, public, segments)?;
-    if options.verify {
-        let _span = info_span!("verify", bytes = public.len()).entered();
-        let spare = Spare { public: shown, secret: hidden };
-        let parsed = Secret::parse(&plain, &options.limits);
-        let joined = parsed
-            .and_then(|parsed| join_exactly(&public, &parsed, &options.limits, &pipeline, spare));
-        match joined {
-            Ok(Some(file)) if file == photo => {}
-            Err(error) if error.code() == Code::Cancelled => return Err(error),
-            _ => return Err(Error::Unverified),
-        }
-    }
-    Ok(Shared { public, secret, warning })
-}
-
-/// A new file, which takes nothing from the original's segments, and `public` again.
-fn write_public(
-    layout: &Layout,
-    public: Coefficients,
-    ours: Vec<Segment>,
-) -> Result<(Vec<u8>, Planes), Error> {
-    let (width, height) = layout.size();
-    let header = FrameHeader::new(width as u16, height as u16, layout.sampling());
-    let mut jpeg = Jpeg::new(Frame::new(header, Planes::Coefficients(public)));
-    jpeg.metadata = Segment::naming(layout.color()).into_iter().chain(ours).collect();
-    let file =
-        Stage::WriteScans.serial(|| jpak_jpeg_file::write(&jpeg, &WriteOptions::default()))?;
-    Ok((file, jpeg.frames.swap_remove(0).planes))
-}
-
-fn random<const N: usize>() -> Result<[u8; N], Error> {
-    let mut bytes = [0; N];
-    getrandom::fill(&mut bytes).map_err(|error| Error::Random(error.to_string()))?;
-    Ok(bytes)
+    let mut draft = Draft::new(photo, options)?;
+    let secret = Stage::Cipher.serial(|| envelope::seal(&mut draft.plain, recipients))?;
+    let public = draft.publish(if options.detached { &[] } else { &secret }, options)?;
+    Ok(Shared { public, secret, warning: draft.warning, notes: draft.notes })
 }

@@ -8,11 +8,11 @@ mod write;
 use jpak_jpeg_core::{Block, Coefficients, Component, Plane, Sampling};
 
 pub(super) use manifest::Manifest;
-pub(super) use read::Secret;
-pub(super) use write::Writer;
+pub(super) use read::{Content, Secret};
+pub(super) use write::{Writer, whole_file};
 
 const MAGIC: &[u8] = b"\x8AJPS";
-const VERSION: u8 = 1;
+const VERSION: u8 = 2;
 
 /// Ends the sections. It is also the padding.
 const END: u8 = 0;
@@ -20,6 +20,10 @@ const END: u8 = 0;
 const BORROWED: u8 = 128;
 const SECRET: u8 = 129;
 const LANDMARKS: u8 = 130;
+// Version 1 has none of these.
+const MARKED: u8 = 131;
+const EXIF: u8 = 132;
+const FILE: u8 = 133;
 
 /// Secrets come from strangers, so what one may declare grows with its own length. The writer pads
 /// the rare secret that would be too short.

@@ -2,19 +2,74 @@ use jpak_base::Limits;
 use jpak_entropy::bytes::ByteReader;
 use jpak_jpeg_core::{Coefficients, Plane};
 use jpak_jpeg_file::Planes;
-use jpak_p3::Landmarks;
+use jpak_p3::{Landmarks, Mark};
 use jpak_stripes::section::{Section, Stripe, set_once};
 use jpak_stripes::{Damage, Model, Pipeline, Rebuild, Stage, Unknown};
 
 use super::{
-    Allowance, BORROWED, END, LANDMARKS, MAGIC, Manifest, SECRET, VERSION, copy_rows, first_block,
-    lone,
+    Allowance, BORROWED, END, EXIF, FILE, LANDMARKS, MAGIC, MARKED, Manifest, SECRET, VERSION,
+    copy_rows, first_block, lone,
 };
-use crate::{Error, block_count, check_length, check_size};
+use crate::carrier::Label;
+use crate::{Error, STAND_IN, block_count, check_length, check_size, exif};
 
-/// A secret, taken apart.
+/// What a secret holds.
+pub(crate) enum Content<'a> {
+    Photo(Box<Secret<'a>>),
+    /// Any file, for which a marked picture stands in.
+    File(Label, &'a [u8]),
+}
+
+impl<'a> Content<'a> {
+    pub(crate) fn parse(bytes: &'a [u8], limits: &Limits) -> Result<Self, Error> {
+        let (version, _, mut reader) = start(bytes)?;
+        if version == 1 || reader.rest().first() != Some(&FILE) {
+            return Ok(Self::Photo(Box::new(Secret::parse(bytes, limits)?)));
+        }
+        let payload = reader.byte().and_then(|_| reader.section()).map_err(Damage::Framing)?;
+        let (label, file) =
+            payload.split_first_chunk().ok_or_else(|| Error::altered("its file has no label"))?;
+        check_padding(reader.rest())?;
+        check_length(file.len() as u64, limits)?;
+        Ok(Self::File(*label, file))
+    }
+
+    pub(crate) fn label(&self) -> Label {
+        match self {
+            Self::Photo(secret) => secret.manifest.label,
+            Self::File(label, _) => *label,
+        }
+    }
+
+    pub(crate) fn mark(&self) -> Option<Mark> {
+        match self {
+            Self::Photo(secret) => secret.mark.clone(),
+            Self::File(label, _) => Mark::new(*label, STAND_IN),
+        }
+    }
+}
+
+/// The version, the model, and a reader at the first section.
+fn start(bytes: &[u8]) -> Result<(u8, Model, ByteReader<'_>), Error> {
+    let mut reader = ByteReader::new(bytes.strip_prefix(MAGIC).ok_or(Error::NotASecret)?);
+    let [version, model @ ..] = reader.array::<3>().map_err(Damage::Framing)?;
+    if !(1..=VERSION).contains(&version) {
+        return Err(Unknown::Version(version).into());
+    }
+    Ok((version, Model::from_bytes(model)?, reader))
+}
+
+fn check_padding(rest: &[u8]) -> Result<(), Error> {
+    let is_blank = !rest.is_empty() && rest.iter().all(|&byte| byte == END);
+    is_blank.then_some(()).ok_or_else(|| Error::altered("its padding is not blank"))
+}
+
+/// The secret of a photo, taken apart.
 pub(crate) struct Secret<'a> {
     pub(crate) manifest: Manifest,
+    pub(crate) mark: Option<Mark>,
+    /// The date and the camera.
+    pub(crate) exif: Option<Vec<u8>>,
     length: usize,
     model: Model,
     /// The stripes that the recipe asks for.
@@ -31,13 +86,8 @@ enum Source<'a> {
 
 impl<'a> Secret<'a> {
     pub(crate) fn parse(bytes: &'a [u8], limits: &Limits) -> Result<Self, Error> {
-        let mut reader = ByteReader::new(bytes.strip_prefix(MAGIC).ok_or(Error::NotASecret)?);
-        let [version, model @ ..] = reader.array::<3>().map_err(Damage::Framing)?;
-        if version != VERSION {
-            return Err(Unknown::Version(version).into());
-        }
-        let model = Model::from_bytes(model)?;
-
+        let (version, model, mut reader) = start(bytes)?;
+        let (mut is_marked, mut exif) = (false, None);
         let (mut stripes, mut secret, mut landmarks, mut packed) =
             (Vec::new(), Vec::new(), None, None);
         while reader.rest().first() != Some(&END) {
@@ -54,12 +104,14 @@ impl<'a> Secret<'a> {
                 Section::Other(LANDMARKS, payload) => {
                     set_once(&mut landmarks, payload, "it has two sets of landmarks")?;
                 }
+                Section::Other(MARKED, _) if version > 1 => is_marked = true,
+                Section::Other(EXIF, payload) if version > 1 => {
+                    set_once(&mut exif, payload, "it has two dates")?;
+                }
                 Section::Other(kind, _) => return Err(Unknown::Section(kind).into()),
             }
         }
-        if reader.rest().iter().any(|&byte| byte != END) {
-            return Err(Error::altered("its padding is not blank"));
-        }
+        check_padding(reader.rest())?;
         let packed = packed.ok_or_else(|| Error::altered("it does not describe a photo"))?;
         let length = bytes.len();
         let manifest = Stage::Literals.serial(|| packed.unpack(Allowance::BYTES.of(length)))?;
@@ -74,7 +126,12 @@ impl<'a> Secret<'a> {
         if landmarks.is_none() != manifest.landmarks.is_empty() {
             return Err(Error::altered("its landmarks do not add up"));
         }
-        Ok(Self { manifest, length, model, stripes, secret, landmarks })
+        let mark = is_marked.then(|| Mark::new(manifest.label, manifest.layout.size()));
+        let unfit = || Error::altered("its picture is too small for its mark");
+        let mark = mark.map(|mark| mark.ok_or_else(unfit)).transpose()?;
+        let exif = if version == 1 { exif::search(&manifest.literals) } else { exif };
+        let exif = exif.and_then(exif::summary);
+        Ok(Self { manifest, mark, exif, length, model, stripes, secret, landmarks })
     }
 
     /// The secret part of the picture, in the memory of `spare`.

@@ -6,9 +6,22 @@ use jpak_jpeg_file::exact::{Recipe, Splitter};
 use jpak_stripes::{Error, Model, Pipeline, Stage, literals, section};
 
 use super::{
-    Allowance, BORROWED, END, LANDMARKS, MAGIC, Manifest, SECRET, VERSION, copy_rows, lone,
-    mcu_rows, rows_like,
+    Allowance, BORROWED, END, EXIF, FILE, LANDMARKS, MAGIC, MARKED, Manifest, SECRET, VERSION,
+    copy_rows, lone, mcu_rows, rows_like,
 };
+use crate::carrier::Label;
+
+/// The secret that holds any file as it is.
+pub(crate) fn whole_file(label: &Label, file: &[u8]) -> Vec<u8> {
+    let mut bytes = start(Model::of(Default::default()));
+    section::write(&mut bytes, FILE, &[label, file]);
+    bytes.push(END);
+    bytes
+}
+
+fn start(model: Model) -> Vec<u8> {
+    [MAGIC, &[VERSION], &model.to_bytes()].concat()
+}
 
 /// Builds a secret, a section at a time.
 pub(crate) struct Writer<'p> {
@@ -21,7 +34,7 @@ pub(crate) struct Writer<'p> {
 
 impl<'p> Writer<'p> {
     pub(crate) fn new(model: Model, pipeline: &'p Pipeline) -> Self {
-        Self { bytes: [MAGIC, &[VERSION], &model.to_bytes()].concat(), model, pipeline, blocks: 0 }
+        Self { bytes: start(model), model, pipeline, blocks: 0 }
     }
 
     fn section(&mut self, kind: u8, payload: &[u8]) {
@@ -55,6 +68,15 @@ impl<'p> Writer<'p> {
             }
         }
         Ok(splitter.finish())
+    }
+
+    /// Says that the public part has a mark.
+    pub(crate) fn marked(&mut self) {
+        self.section(MARKED, &[]);
+    }
+
+    pub(crate) fn exif(&mut self, exif: &[u8]) {
+        self.section(EXIF, exif);
     }
 
     pub(crate) fn finish(

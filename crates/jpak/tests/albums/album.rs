@@ -1,0 +1,97 @@
+//! Writing an album, and pairing what comes back.
+
+use std::io::Cursor;
+
+use jpak::Code;
+use jpak::share::{Album, AlbumWriter, Error, JoinOptions, Joined, Mode};
+
+use crate::{approximate, data, identities, options, recipients, send, shrunk, through_site};
+
+fn open(secret: &[u8]) -> Result<Album<Cursor<&[u8]>>, Error> {
+    Album::open(Cursor::new(secret), &identities(), &JoinOptions::default())
+}
+
+fn write(mode: Mode, files: &[(&str, &[u8])]) -> (Vec<Vec<u8>>, Vec<u8>) {
+    let mut writer = AlbumWriter::new(Vec::new(), &recipients(), &options(mode)).unwrap();
+    let public = files.iter().map(|(name, file)| writer.add(name, file).unwrap().jpeg).collect();
+    // What is refused leaves no trace.
+    assert!(writer.add(&"long".repeat(300), files[0].1).is_err());
+    (public, writer.finish().unwrap())
+}
+
+#[test]
+fn downloads_are_paired_in_any_order() {
+    let photos = ["astronaut.jpg", "coffee-progressive.jpg", "commented.jpg"].map(data);
+    let names = ["../a.jpg", "/A.jpg", "tiny.jpg", "lost.jpg"];
+    let files = Vec::from_iter(names.into_iter().zip(photos.iter().cycle().map(Vec::as_slice)));
+    let (public, secret) = write(Mode::Scrambled, &files);
+    let mut album = open(&secret).unwrap();
+    assert!(album.photos().iter().map(|it| it.name()).eq([
+        "a.jpg",
+        "A (2).jpg",
+        "tiny.jpg",
+        "lost.jpg"
+    ]));
+
+    for index in [2, 0, 1] {
+        let received = through_site(&public[index], 240, 8);
+        let [small, whole] = [&received, &public[index]].map(|it| album.pair(it).unwrap().unwrap());
+        assert!((small.index, whole.index) == (index, index) && small.rank < whole.rank);
+        assert!(album.join(index, &public[index]).unwrap() == Joined::Exact(photos[index].clone()));
+        match album.join(index, &received).unwrap() {
+            Joined::Exact(file) => assert!(index == 2 && file == photos[2]),
+            Joined::Approximate(it) => {
+                assert!(it.image.psnr(&shrunk(&photos[index], 240)).unwrap() > 28.0)
+            }
+        }
+        assert!(matches!(album.join(3, &received), Err(Error::Unrecognized)));
+    }
+    let other = send(&photos[0], &options(Mode::Scrambled)).public;
+    for foreign in [&photos[0], &other, &through_site(&other, 320, 1)] {
+        assert_eq!(album.pair(foreign).unwrap(), None);
+    }
+    assert!(album.photos().iter().map(|it| it.is_missing()).eq([false, false, false, true]));
+    assert_eq!(approximate(album.preview(3)).image.size(), (512, 512));
+    assert_eq!(album.preview(4).unwrap_err().code(), Code::Unsuitable);
+}
+
+#[test]
+fn a_long_album_is_read_in_pieces_and_any_harm_is_found_at_once() {
+    let long = Vec::from_iter((0..700_000_u32).map(|index| (index % 251) as u8));
+    let (_, mut secret) = write(Mode::Sealed, &[("a", &long), ("b", b"short"), ("c", &long[1..])]);
+    let mut album = open(&secret).unwrap();
+    for (index, file) in [(2, &long[1..]), (0, &long), (1, b"short")] {
+        assert!(album.preview(index).unwrap() == Joined::Exact(file.to_vec()));
+    }
+    for length in [0, 100, 70_000, secret.len() - 1] {
+        let error = open(&secret[..length]).unwrap_err();
+        assert!(matches!(error, Error::CutSecret) || (secret.len() - length) % 251 == 0, "{error}");
+    }
+    *secret.last_mut().unwrap() ^= 1;
+    assert!(matches!(open(&secret), Err(Error::AlteredSecret(_))));
+    assert!(matches!(open(&data("astronaut.jpg")), Err(Error::NotASecret)));
+}
+
+#[test]
+fn a_failed_write_ends_the_album() {
+    let mut room = [0; 2000];
+    let mut writer =
+        AlbumWriter::new(&mut room[..], &recipients(), &options(Mode::Sealed)).unwrap();
+    for file in [&vec![1; 200_000][..], b"short"] {
+        assert_eq!(writer.add("a", file).unwrap_err().code(), Code::Io);
+    }
+    assert!(writer.finish().is_err());
+}
+
+#[test]
+fn the_secret_of_one_photo_is_an_album_too() {
+    let photo = data("coffee-progressive.jpg");
+    for mark in [true, false] {
+        let mut options = options(Mode::Scrambled);
+        options.mark = Some(mark);
+        let shared = send(&photo, &options);
+        let mut album = open(&shared.secret).unwrap();
+        assert_eq!(album.pair(&photo).unwrap(), None);
+        assert_eq!(album.pair(&through_site(&shared.public, 280, 1)).unwrap().unwrap().index, 0);
+    }
+}
