@@ -66,7 +66,7 @@ enum Command {
     Optimize(optimize::Args),
     /// Make a key for receiving private photos, and print its recipient
     Keygen(keygen::Args),
-    /// Split a photo into a public JPEG and an encrypted secret
+    /// Split a photo, or a folder of them, into public JPEGs and an encrypted secret
     Split(split::Args),
     /// Put a photo together from its public part and its secret
     Join(join::Args),

@@ -1,6 +1,7 @@
 //! Tests that run the real binary.
 
 mod containers;
+mod albums;
 mod damage;
 mod dictionaries;
 mod files;

@@ -1,21 +1,18 @@
 //! `jpak join`
 
-use std::io::Write;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use anyhow::{Context, Result};
 use clap::ArgGroup;
-use jpak::codec::{self, ColorSpace, EncodeOptions, Quantization, Sampling};
-use jpak::raster::{self, ExportOptions, Format};
-use jpak::share::{self, Approximation, Crop, JoinOptions, Joined};
+use jpak::codec;
+use jpak::raster::{self, ExportOptions};
+use jpak::share::{self, Approximation, Crop, Identity, JoinOptions, Joined};
 
 use super::keys::Passphrase;
-use super::{Common, is_jpeg, name, raster_format, read};
-use crate::usage;
-
-/// For an approximate picture that is written as a JPEG. It adds next to nothing to the error.
-const QUALITY: u8 = 98;
+use super::{Common, PICTURE, Target, is_download, is_jpeg, join_album, name, raster_format, read};
+use crate::terminal::say;
+use crate::{kind, usage};
 
 /// A JPEG under one of these names would only mislead.
 const OTHER_FORMATS: [&str; 8] = ["avif", "gif", "heic", "heif", "jxl", "tif", "tiff", "webp"];
@@ -23,11 +20,16 @@ const OTHER_FORMATS: [&str; 8] = ["avif", "gif", "heic", "heif", "jxl", "tif", "
 #[derive(clap::Args)]
 #[command(group = ArgGroup::new("keys").required(true).multiple(true))]
 pub(crate) struct Args {
-    /// The public part, as it was or as a site changed it; `-` reads standard input
-    public: PathBuf,
+    /// The public part, as it was or as a site changed it, or a folder of them; `-` reads standard
+    /// input. Without it, the secret alone gives a preview
+    #[arg(required_unless_present = "secret")]
+    pub(super) public: Option<PathBuf>,
     /// Where to write the photo: a JPEG, or pixels if it ends in .png, .bmp, .ppm, .pgm or .pnm
-    #[arg(short, long, value_name = "OUT")]
-    output: PathBuf,
+    #[arg(short, long, value_name = "OUT", required_unless_present = "out_dir")]
+    output: Option<PathBuf>,
+    /// Join an album: write its photos into DIR, under their own names
+    #[arg(long, value_name = "DIR", requires = "secret", conflicts_with_all = ["output", "crop"])]
+    out_dir: Option<PathBuf>,
     /// The secret [default: the one inside the public part]
     #[arg(long, value_name = "FILE")]
     secret: Option<PathBuf>,
@@ -37,13 +39,13 @@ pub(crate) struct Args {
     #[command(flatten)]
     passphrase: Passphrase,
     /// The part of a paper-mode public part that a site kept, in pixels before any resize
-    #[arg(long, value_name = "WxH+X+Y", value_parser = parse_crop, conflicts_with = "exact")]
+    #[arg(long, value_name = "WxH+X+Y", value_parser = parse_crop, conflicts_with = "exact", requires = "public")]
     crop: Option<Crop>,
     /// Fail rather than approximate. A sealed photo then comes back whole from any size
     #[arg(long)]
     exact: bool,
     #[command(flatten)]
-    common: Common,
+    pub(super) common: Common,
 }
 
 fn parse_crop(text: &str) -> Result<Crop, &'static str> {
@@ -55,75 +57,111 @@ fn parse_crop(text: &str) -> Result<Crop, &'static str> {
     }
 }
 
-pub(crate) fn run(args: &Args) -> Result<ExitCode> {
-    let extension = args.output.extension().unwrap_or_default();
-    if OTHER_FORMATS.iter().any(|other| extension.eq_ignore_ascii_case(other)) {
-        return Err(usage("the output can be a JPEG, or end in .png, .bmp, .ppm, .pgm or .pnm"));
+impl Args {
+    /// The files that the command reads besides public parts.
+    pub(super) fn key_files(&self) -> impl Iterator<Item = &PathBuf> {
+        self.secret.iter().chain(&self.identity).chain(&self.passphrase.passphrase_file)
     }
-    let common = &args.common;
-    let files = [&args.public].into_iter().chain(&args.secret).chain(&args.identity);
-    let target = common.target(&args.output, files.chain(&args.passphrase.passphrase_file))?;
-    let mut options = JoinOptions::default();
-    (options.crop, options.exact, options.limits) = (args.crop, args.exact, common.start()?);
 
+    /// Also sets up the threads.
+    pub(super) fn options(&self) -> Result<JoinOptions> {
+        let mut options = JoinOptions::default();
+        (options.crop, options.exact, options.undo_turns) = (self.crop, self.exact, true);
+        options.limits = self.common.start()?;
+        Ok(options)
+    }
+
+    pub(super) fn identities(&self) -> Result<Vec<Identity>> {
+        self.passphrase.identities(&self.identity, &self.common)
+    }
+}
+
+pub(crate) fn run(args: &Args) -> Result<ExitCode> {
+    match (&args.output, args.out_dir.as_ref().zip(args.secret.as_ref())) {
+        (_, Some((out_dir, secret))) => join_album::run(args, out_dir, secret),
+        (Some(output), _) if !args.public.as_deref().is_some_and(Path::is_dir) => {
+            join_one(args, output).map(|()| ExitCode::SUCCESS)
+        }
+        _ => Err(usage("a folder is joined with --out-dir and --secret")),
+    }
+}
+
+fn join_one(args: &Args, output: &Path) -> Result<()> {
+    let common = &args.common;
+    let target = common.target(output, args.public.iter().chain(args.key_files()))?;
+    let options = args.options()?;
     let max_bytes = options.limits.bytes;
-    let is_picture = |start: &[u8]| is_jpeg(start) || Format::of(start).is_some();
-    let public = read(&args.public, "JPEG, PNG, BMP or PNM file", is_picture, max_bytes)?;
+    let public = args.public.as_deref().map(|path| read(path, PICTURE, is_download, max_bytes));
+    let public = public.transpose()?;
     let secret =
         args.secret.as_deref().map(|path| read(path, "file", |_| true, max_bytes)).transpose()?;
-    let identities = args.passphrase.identities(&args.identity, common)?;
+    let identities = args.identities()?;
 
-    let joined = share::join(&public, secret.as_deref(), &identities, &options);
-    let with_secret = args.secret.as_deref().map(|path| format!(" with {}", name(path)));
-    let joined = joined.with_context(|| name(&args.public) + &with_secret.unwrap_or_default())?;
-    match (joined, raster_format(&args.output)) {
-        (Joined::Exact(photo), None) => {
-            target.write(|file| Ok(file.write_all(&photo)?))?;
-            common.tell("joined exactly: this is the original, byte for byte");
-        }
-        (Joined::Exact(photo), Some(format)) => {
-            let decoded = codec::decode(&photo, &options.limits)?;
-            target.write(|file| {
-                Ok(raster::export(decoded, &ExportOptions::new(format), file).map(drop)?)
+    let joined = match &public {
+        Some(public) => share::join(public, secret.as_deref(), &identities, &options),
+        None => share::preview(&secret.unwrap_or_default(), &identities, &options),
+    };
+    let inputs = Vec::from_iter(args.public.iter().chain(&args.secret));
+    let names = || Vec::from_iter(inputs.iter().map(|path| name(path))).join(" with ");
+    let joined = joined.with_context(names)?;
+    let extension = output.extension().unwrap_or_default();
+    let is_other = OTHER_FORMATS.iter().any(|other| extension.eq_ignore_ascii_case(other));
+    if is_other && !matches!(&joined, Joined::Exact(file) if !is_jpeg(file)) {
+        return Err(usage("the output can be a JPEG, or end in .png, .bmp, .ppm, .pgm or .pnm"));
+    }
+    let input = inputs.first().context("there is no input")?;
+    match joined {
+        Joined::Exact(file) => write_exact(&file, (&target, output), &options, common),
+        Joined::Approximate(picture) => {
+            let (warnings, is_confirmed) =
+                (warnings(&picture, public.is_some()), picture.is_confirmed);
+            target.write(|file| match raster_format(output) {
+                Some(format) => Ok(picture.write(format, file)?),
+                None => Ok(file.write_all(&picture.to_jpeg()?)?),
             })?;
-            common
-                .tell("joined exactly, and decoded; name the output .jpg to get the original file");
-        }
-        (Joined::Approximate(picture), format) => {
-            let warnings = warnings(&picture);
-            target.write(|file| write_picture(picture, format, file))?;
-            warnings.iter().for_each(|warning| common.warn(&args.public, warning));
+            if !is_confirmed {
+                say(&format!("jpak: {}: warning: {UNCONFIRMED}", input.display()));
+            }
+            warnings.iter().for_each(|warning| common.warn(input, warning));
+            Ok(())
         }
     }
-    Ok(ExitCode::SUCCESS)
 }
 
-fn warnings(picture: &Approximation) -> Vec<String> {
-    let (width, height) = picture.image.size();
-    let change = picture.crop.map_or("changed".into(), |crop| {
-        format!("cropped to {}x{}+{}+{}", crop.width, crop.height, crop.left, crop.top)
-    });
-    let mut warnings = Vec::from_iter(picture.warning.map(|warning| warning.to_string()));
-    if !picture.is_confirmed {
-        warnings.push("it is too small or too flat to prove that it goes with this secret".into());
-    }
-    warnings.push(format!("it has been {change}, so the result is approximate ({width}x{height})"));
-    warnings
-}
+/// Not even `-q` hides this.
+const UNCONFIRMED: &str = "it is too small or too flat to prove that it goes with this secret, \
+    so the result may be another photo";
 
-fn write_picture(
-    picture: Approximation,
-    format: Option<Format>,
-    file: &mut dyn Write,
+fn write_exact(
+    original: &[u8],
+    (target, path): (&Target, &Path),
+    options: &JoinOptions,
+    common: &Common,
 ) -> Result<()> {
-    let Approximation { image, icc_profile, .. } = picture;
-    if let Some(format) = format {
-        // These formats get RGB, for which a profile of inks means nothing.
-        let profile = icc_profile.filter(|_| image.color() != ColorSpace::Cmyk);
-        return Ok(raster::write(image, profile, format, file)?);
+    if let Some(format) = raster_format(path).filter(|_| is_jpeg(original)) {
+        let decoded = codec::decode(original, &options.limits)?;
+        target.write(|file| {
+            Ok(raster::export(decoded, &ExportOptions::new(format), file).map(drop)?)
+        })?;
+        common.tell("joined exactly, and decoded; name the output .jpg to get the original file");
+    } else {
+        target.write(|file| Ok(file.write_all(original)?))?;
+        kind::misnamed(path, original).iter().for_each(|warning| common.warn(path, warning));
+        common.tell("joined exactly: this is the original, byte for byte");
     }
-    let mut options = EncodeOptions::default();
-    (options.quantization, options.subsampling) = (Quantization::Quality(QUALITY), Sampling::ONE);
-    options.icc_profile = icc_profile;
-    Ok(file.write_all(&codec::encode(&image, &options)?)?)
+    Ok(())
+}
+
+fn warnings(picture: &Approximation, has_public: bool) -> Vec<String> {
+    let (width, height) = picture.image.size();
+    let cause = match picture.crop {
+        _ if !has_public => "with no public part this is only a preview".into(),
+        Some(Crop { left, top, width, height }) => {
+            format!("it has been cropped to {width}x{height}+{left}+{top}")
+        }
+        None => "it has been changed".into(),
+    };
+    let mut warnings = Vec::from_iter(picture.warning.map(|warning| warning.to_string()));
+    warnings.push(format!("{cause}, so the result is approximate ({width}x{height})"));
+    warnings
 }

@@ -1,25 +1,28 @@
 //! `jpak keygen`, `split`, `join` and `audit`, and what they have in common.
 
 pub(crate) mod audit;
+mod folder;
 pub(crate) mod join;
+mod join_album;
 pub(crate) mod keygen;
 mod keys;
 pub(crate) mod split;
+mod split_album;
 
 use std::io::{self, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
-use jpak::raster::Format;
+use jpak::raster::{self, Format};
 use jpak::{FileKind, Limits};
 use jpak_files::{Destination, Place, Source, Writing};
 
 use super::LimitFlags;
 use crate::output::outputs;
 use crate::terminal::{escape, say};
-use crate::{input, usage};
+use crate::{explain, input, usage};
 
-/// The flags of a command that makes one file from one picture.
+/// The flags that all but `keygen` have.
 #[derive(clap::Args)]
 #[group(skip)]
 struct Common {
@@ -51,6 +54,11 @@ impl Common {
 
     fn warn(&self, input: &Path, warning: &str) {
         self.tell(&format!("jpak: {}: warning: {warning}", input.display()));
+    }
+
+    /// Prints an error that does not end the run.
+    fn fail(&self, input: &Path, error: anyhow::Error) {
+        explain::print(&error.context(name(input)));
     }
 
     /// An output, which may be none of `inputs`.
@@ -107,6 +115,25 @@ fn read(path: &Path, kind: &str, is_wanted: fn(&[u8]) -> bool, max_bytes: u64) -
 
 fn is_jpeg(start: &[u8]) -> bool {
     FileKind::of(start) == Some(FileKind::Jpeg)
+}
+
+/// What messages call the files that [`is_picture`] knows.
+const PICTURE: &str = "JPEG, PNG, WebP, BMP or PNM file";
+
+fn is_picture(start: &[u8]) -> bool {
+    is_jpeg(start) || raster::can_import(start)
+}
+
+/// What a site may serve. For the kinds that it cannot read, the library names the cure.
+fn is_download(start: &[u8]) -> bool {
+    is_picture(start) || matches!(start.get(4..11), Some(b"ftypavi" | b"ftyphei" | b"ftypmif"))
+}
+
+/// One spelling of a path whose file need not exist.
+fn resolve(path: &Path) -> PathBuf {
+    let path = Path::new(".").join(path);
+    let in_folder = || Some(path.parent()?.canonicalize().ok()?.join(path.file_name()?));
+    path.canonicalize().ok().or_else(in_folder).unwrap_or(path)
 }
 
 /// The kind of picture file that a name asks for, unless that is a JPEG or nothing known.

@@ -1,33 +1,45 @@
 //! `jpak split`
 
+use std::num::NonZeroU32;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use anyhow::{Context, Result};
 use clap::ArgGroup;
 use clap::builder::TypedValueParser;
-use jpak::share::{self, Mode, Recipient, SplitOptions, Threshold};
-use jpak_files::Budget;
+use jpak::codec::Warning;
+use jpak::share::{self, Mode, Note, Recipient, SplitOptions, Threshold};
+use jpak_files::{Budget, Source};
 
 use super::keys::{self, Passphrase};
-use super::{Common, is_jpeg, name, read};
+use super::{Common, PICTURE, is_picture, name, resolve, split_album};
+use crate::input::{self, WrongKind};
 use crate::one_way::{Copies, make_room};
 use crate::{kind, usage, values};
+
+const EMBEDDED: &str = "the secret is inside the public part. Most sites and chat apps remove it, \
+    and the photo is then lost to the recipient; --secret writes it to a file of its own";
 
 #[derive(clap::Args)]
 #[command(group = ArgGroup::new("keys").required(true).multiple(true))]
 pub(crate) struct Args {
-    /// The JPEG to share; `-` reads standard input
-    photo: PathBuf,
+    /// The photo to share, or a folder of them; `-` reads standard input
+    pub(super) photo: PathBuf,
     /// Where to write the public part
-    #[arg(short, long, value_name = "PUBLIC.jpg")]
-    output: PathBuf,
+    #[arg(short, long, value_name = "PUBLIC.jpg", required_unless_present = "out_dir")]
+    output: Option<PathBuf>,
+    /// Make an album: write the public parts into DIR, under random names
+    #[arg(long, value_name = "DIR", requires = "secret", conflicts_with = "output")]
+    out_dir: Option<PathBuf>,
     /// Write the secret to FILE, rather than into the public part, where most sites remove it
     #[arg(long, value_name = "FILE")]
     secret: Option<PathBuf>,
+    /// First shrink the photo to the site's longest side, which makes the secret far smaller
+    #[arg(long, value_name = "PIXELS")]
+    fit: Option<NonZeroU32>,
     /// What the public part holds: noise, the published P3 picture (which hides little), or grey
     #[arg(long, value_parser = modes(), default_value_t)]
-    mode: Mode,
+    pub(super) mode: Mode,
     /// The largest coefficient that stays public [default: 7; for paper 15, where 2^k - 1 is best]
     #[arg(long, value_name = "T", value_parser = clap::value_parser!(u16).try_map(Threshold::new))]
     threshold: Option<Threshold>,
@@ -43,7 +55,7 @@ pub(crate) struct Args {
     #[arg(long)]
     no_verify: bool,
     #[command(flatten)]
-    common: Common,
+    pub(super) common: Common,
 }
 
 const PASSPHRASE: [&str; 2] = ["passphrase", "passphrase_file"];
@@ -52,33 +64,63 @@ fn modes() -> impl TypedValueParser<Value = Mode> {
     values::choice(Mode::ALL.iter().map(|&mode| (mode.name(), mode)))
 }
 
+impl Args {
+    /// The files that the command reads besides photos.
+    pub(super) fn key_files(&self) -> impl Iterator<Item = &PathBuf> {
+        self.recipients_file.iter().chain(&self.passphrase.passphrase_file)
+    }
+
+    /// Also sets up the threads.
+    pub(super) fn options(&self) -> Result<SplitOptions> {
+        let mut options = SplitOptions::default();
+        (options.mode, options.threshold, options.verify) =
+            (self.mode, self.threshold, !self.no_verify);
+        (options.fit, options.mark) = (self.fit, Some(true));
+        (options.detached, options.limits) = (self.secret.is_some(), self.common.start()?);
+        Ok(options)
+    }
+
+    /// Reads a file, if the mode takes its kind.
+    pub(super) fn read(&self, source: &Source, max_bytes: u64) -> Result<Vec<u8>> {
+        let is_wanted = |start: &[u8]| self.mode == Mode::Sealed || is_picture(start);
+        let photo =
+            input::read_if(source, is_wanted, PICTURE, max_bytes).map_err(|mut error| {
+                if let Some(wrong) = error.downcast_mut::<WrongKind>() {
+                    wrong.found.description += "; --mode sealed takes any file";
+                }
+                error
+            })?;
+        // A trailer is in the secret before and after the cipher, in the public part, and in their
+        // verification, and several of those buffers grow by doubling.
+        let (photo, copies) = (photo.into_bytes(), Copies { file: 12, picture: 5 });
+        make_room(&photo, copies, &mut Budget::new(u64::MAX).admit(photo.len() as u64))?;
+        Ok(photo)
+    }
+}
+
 pub(crate) fn run(args: &Args) -> Result<ExitCode> {
     if args.mode == Mode::Sealed && args.threshold.is_some() {
         return Err(usage("the sealed mode has no threshold"));
     }
-    if args.secret.as_deref().is_some_and(|secret| resolve(secret) == resolve(&args.output)) {
+    match (&args.output, args.out_dir.as_ref().zip(args.secret.as_ref())) {
+        (_, Some((out_dir, secret))) => split_album::run(args, out_dir, secret),
+        (Some(output), _) if !args.photo.is_dir() => split_one(args, output),
+        _ => Err(usage("a folder is split with --out-dir and --secret")),
+    }
+}
+
+fn split_one(args: &Args, output: &Path) -> Result<ExitCode> {
+    if args.secret.as_deref().is_some_and(|secret| resolve(secret) == resolve(output)) {
         return Err(usage("-o and --secret must name different files"));
     }
     let common = &args.common;
-    let inputs = || {
-        [&args.photo]
-            .into_iter()
-            .chain(&args.recipients_file)
-            .chain(&args.passphrase.passphrase_file)
-    };
-    let public = common.target(&args.output, inputs())?;
+    let inputs = || [&args.photo].into_iter().chain(args.key_files());
+    let public = common.target(output, inputs())?;
     let secret = args.secret.as_deref().map(|path| common.target(path, inputs())).transpose()?;
 
-    let mut options = SplitOptions::default();
-    (options.mode, options.threshold, options.verify) =
-        (args.mode, args.threshold, !args.no_verify);
-    (options.detached, options.limits) = (secret.is_some(), common.start()?);
-    let photo = read(&args.photo, "JPEG", is_jpeg, options.limits.bytes)?;
-    // A trailer is in the secret before and after the cipher, in the public part, and in their
-    // verification, and several of those buffers grow by doubling.
-    let copies = Copies { file: 12, picture: 5 };
-    let room = make_room(&photo, copies, &mut Budget::new(u64::MAX).admit(photo.len() as u64));
-    room.with_context(|| name(&args.photo))?;
+    let options = args.options()?;
+    let photo = args.read(&Source::named(&args.photo), options.limits.bytes);
+    let photo = photo.with_context(|| name(&args.photo))?;
     let shared = share::split(&photo, &recipients(args)?, &options);
     let shared = shared.with_context(|| name(&args.photo))?;
     // The drive takes both before either gets its name, so that a full one leaves neither.
@@ -86,17 +128,16 @@ pub(crate) fn run(args: &Args) -> Result<ExitCode> {
     let public = public.prepare(&shared.public)?;
     secret.into_iter().chain([public]).try_for_each(jpak_files::Closed::publish)?;
 
-    let warnings = shared.warning.map(|warning| warning.to_string()).into_iter();
-    let warnings = warnings.chain(advice(args)).chain(kind::misnamed(&args.output, &shared.public));
+    let warnings = warnings(shared.warning, &shared.notes).chain(advice(args));
+    let warnings = warnings.chain(kind::misnamed(output, &shared.public));
+    let warnings = warnings.chain((!options.detached).then(|| EMBEDDED.into()));
     warnings.for_each(|warning| common.warn(&args.photo, &warning));
     let (total, place) = match options.detached {
         true => (shared.public.len() + shared.secret.len(), "in its own file"),
-        false => {
-            (shared.public.len(), "inside the public part; use --secret if a site will strip it")
-        }
+        false => (shared.public.len(), "inside the public part"),
     };
     let [total, hidden] =
-        [total, shared.secret.len()].map(|n| 100.0 * n as f64 / photo.len() as f64);
+        [total, shared.secret.len()].map(|n| 100.0 * n as f64 / photo.len().max(1) as f64);
     common.tell(&format!(
         "split in {} mode: {total:.1}% of the original, with the secret ({hidden:.1}%) {place}",
         args.mode
@@ -104,14 +145,15 @@ pub(crate) fn run(args: &Args) -> Result<ExitCode> {
     Ok(ExitCode::SUCCESS)
 }
 
-/// One spelling of a path whose file need not exist.
-fn resolve(path: &Path) -> PathBuf {
-    let path = Path::new(".").join(path);
-    let in_folder = || Some(path.parent()?.canonicalize().ok()?.join(path.file_name()?));
-    path.canonicalize().ok().or_else(in_folder).unwrap_or(path)
+pub(super) fn warnings(warning: Option<Warning>, notes: &[Note]) -> impl Iterator<Item = String> {
+    let flags = |note: &Note| match note {
+        Note::Inks => format!("{note} (--fit, --mode sealed)"),
+        _ => note.to_string(),
+    };
+    warning.map(|warning| warning.to_string()).into_iter().chain(notes.iter().map(flags))
 }
 
-fn recipients(args: &Args) -> Result<Vec<Recipient>> {
+pub(super) fn recipients(args: &Args) -> Result<Vec<Recipient>> {
     let mut recipients = Vec::new();
     for (text, number) in args.recipient.iter().zip(1..) {
         let hint = if Path::new(text).is_file() { " (for a file, use -R)" } else { "" };
@@ -124,7 +166,7 @@ fn recipients(args: &Args) -> Result<Vec<Recipient>> {
     Ok(recipients)
 }
 
-fn advice(args: &Args) -> Vec<String> {
+pub(super) fn advice(args: &Args) -> Vec<String> {
     if args.mode != Mode::Paper {
         return Vec::new();
     }

@@ -1,0 +1,79 @@
+//! `jpak split` with `--out-dir`
+
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+
+use anyhow::{Context, Result, ensure};
+use jpak::Code;
+use jpak::share::AlbumWriter;
+use jpak_files::{Destination, Writing};
+
+use super::folder::{Folder, photos};
+use super::name;
+use super::split::{Args, advice, recipients, warnings};
+
+pub(super) fn run(args: &Args, out_dir: &Path, secret: &PathBuf) -> Result<ExitCode> {
+    let common = &args.common;
+    let folder = Folder::new(&args.photo, out_dir, args.key_files().chain([secret]))?;
+    let target = common.target(secret, [&args.photo].into_iter().chain(args.key_files()))?;
+    let (options, recipients) = (args.options()?, recipients(args)?);
+    if secret.parent().is_some_and(|parent| parent == out_dir) {
+        std::fs::create_dir_all(out_dir).with_context(|| name(out_dir))?;
+    }
+
+    let mut written = Written::default();
+    let mut failures = 0;
+    target.write(|file| {
+        let mut album = AlbumWriter::new(file, &recipients, &options)?;
+        failures = folder.each(common, |source, photo_name| {
+            let photo = match args.read(source, options.limits.bytes) {
+                Ok(photo) => photo,
+                Err(error) => return Ok(Err(error)),
+            };
+            let public = match album.add(photo_name, &photo) {
+                Ok(public) => public,
+                Err(error) if error.code() == Code::Io => return Err(error).context(name(secret)),
+                Err(error) => return Ok(Err(error.into())),
+            };
+            written.add(out_dir.join(&public.name), &public.jpeg)?;
+            warnings(public.warning, &public.notes).for_each(|it| common.warn(source.path(), &it));
+            Ok(Ok(()))
+        })?;
+        ensure!(!written.paths.is_empty(), "{}: there is no photo to share", name(&args.photo));
+        album.finish().map(drop).with_context(|| name(secret))
+    })?;
+    let count = std::mem::take(&mut written.paths).len();
+
+    advice(args).iter().for_each(|warning| common.warn(&args.photo, warning));
+    let failed = if failures > 0 { format!("; {failures} failed") } else { String::new() };
+    common.tell(&format!(
+        "split {} in {} mode{failed}. The public parts are in {}, and the secret is {}",
+        photos(count),
+        args.mode,
+        out_dir.display(),
+        secret.display(),
+    ));
+    Ok(if failures > 0 { ExitCode::FAILURE } else { ExitCode::SUCCESS })
+}
+
+/// The public parts of this run. Without their secret they are of no use, so a run that fails
+/// takes them away again.
+#[derive(Default)]
+struct Written {
+    paths: Vec<PathBuf>,
+}
+
+impl Written {
+    fn add(&mut self, path: PathBuf, jpeg: &[u8]) -> Result<()> {
+        let write = |file: &mut (dyn std::io::Write + Send)| anyhow::Ok(file.write_all(jpeg)?);
+        Destination::file(&path).write(Writing::default(), write)?;
+        self.paths.push(path);
+        Ok(())
+    }
+}
+
+impl Drop for Written {
+    fn drop(&mut self) {
+        self.paths.iter().for_each(|path| _ = std::fs::remove_file(path));
+    }
+}

@@ -1,0 +1,122 @@
+//! `split` and `join` with folders, and what else they take besides a JPEG and its public part.
+
+use jpak::{Limits, codec};
+
+use crate::{Folder, jpeg, photo};
+
+const HEIC: &[u8] = b"\0\0\0\x18ftypheic\0\0\0\0mif1heic and no more";
+
+fn folder() -> Folder {
+    let folder = Folder::with_jpegs(&["in/a.jpg"]);
+    folder.write("in/trip/b.jpg", &photo("coffee-progressive.jpg"));
+    folder.write("in/c.heic", HEIC);
+    folder.write("in/.hidden", b"not for them");
+    let run = folder.command("keygen -o key").assert().success();
+    folder.write("key.pub", &run.get_output().stdout);
+    folder
+}
+
+fn below(folder: &Folder, name: &str) -> Vec<String> {
+    folder.listing().split(' ').filter(|path| path.starts_with(name)).map(String::from).collect()
+}
+
+#[test]
+fn renamed_downloads_get_their_names_back_and_the_rest_are_named() {
+    let folder = folder();
+    let said = folder.ok("split in --out-dir public --secret album.age -R key.pub");
+    assert!(said.contains("split 2 photos") && said.contains("--mode sealed takes any"), "{said}");
+    let mut public = below(&folder, "public/");
+    public.sort_by_key(|path| {
+        codec::decode(&folder.read(path), &Limits::default()).unwrap().image.size().0 != 512
+    });
+    assert!(public.iter().all(|path| path.len() == "public/.jpg".len() + 16));
+
+    folder.write("got/1", &folder.read(&public[0]));
+    folder.ok(&format!("thumbnail {} -o got/2.png --size 320", public[0]));
+    folder.write("got/3.jpg", &jpeg());
+    folder.write("got/4.avif", b"\0\0\0\x1cftypavif\0\0\0\0");
+    let join = "join got --out-dir out --secret album.age -i key";
+    for message in
+        ["trip/b.jpg: missing", "3.jpg: warning: foreign", "2.png: warning: skipped", "avifdec"]
+    {
+        folder.fails(join, 1, message);
+    }
+    folder.fails(&format!("{join} -q"), 1, "trip/b.jpg: missing");
+    assert!(below(&folder, "out/") == ["out/a.jpg"] && folder.read("out/a.jpg") == jpeg());
+
+    folder.ok(&format!("thumbnail {} -o got/5.png --size 200", public[1]));
+    assert!(folder.ok(join).contains("1 exact, 1 approximate, 1 foreign"));
+    folder.write("out/trip/b.jpg", b"mine");
+    folder.fails(join, 1, "-f overwrites");
+    assert_eq!(folder.read("out/trip/b.jpg"), b"mine");
+
+    assert!(
+        folder.ok("join --out-dir seen --secret album.age -i key").contains("2 only previewed")
+    );
+    folder.ok("join got/1 --secret album.age -i key -o one.jpg");
+    assert!(folder.read("one.jpg") == jpeg());
+}
+
+#[test]
+fn a_sealed_album_holds_any_file_but_hidden_ones_and_its_own() {
+    let folder = folder();
+    folder.write("in/friends", &folder.read("key.pub"));
+    folder.ok("split in --out-dir in/public --secret in/album.age -R in/friends --mode sealed");
+    folder.ok("join in/public --out-dir out --secret in/album.age -i key");
+    assert_eq!(below(&folder, "out/"), ["out/a.jpg", "out/c.heic", "out/trip/b.jpg"]);
+    assert_eq!(folder.read("out/c.heic"), HEIC);
+
+    let said = folder.ok("split in/c.heic -o p.jpg -R key.pub --mode sealed");
+    assert!(said.contains("warning: the secret is inside"), "{said}");
+    folder.ok("join p.jpg -i key -o c.heic");
+    assert_eq!(folder.read("c.heic"), HEIC);
+}
+
+#[test]
+fn a_split_that_cannot_be_done_leaves_nothing() {
+    let folder = folder();
+    folder.write("none/notes", b"text");
+    let before = folder.listing();
+    for (args, status, message) in [
+        ("in -o p.jpg", 2, "--out-dir"),
+        ("in --out-dir public", 2, "--secret"),
+        ("in --out-dir in --secret s", 2, "another folder"),
+        ("in --out-dir public --secret key", 1, "already exists"),
+        ("in --out-dir key --secret s", 1, "key"),
+        ("none --out-dir public --secret s", 1, "no photo"),
+        ("in/a.jpg -o p.jpg --fit 0", 2, "--fit"),
+    ] {
+        folder.fails(&format!("split {args} -R key.pub"), status, message);
+    }
+    assert_eq!(folder.listing(), before);
+}
+
+#[cfg(unix)]
+#[test]
+fn no_name_leads_through_a_link() {
+    let folder = folder();
+    folder.ok("split in --out-dir public --secret album.age -R key.pub");
+    folder.write("out/other", b"");
+    std::os::unix::fs::symlink("../in", folder.path("out/trip")).unwrap();
+    folder.fails("join public --out-dir out --secret album.age -i key -f", 1, "symlink");
+    assert!(!folder.path("in/b.jpg").exists());
+}
+
+#[test]
+fn a_fitted_photo_has_a_preview_and_quiet_hides_no_doubt() {
+    let folder = folder();
+    folder.ok("split in/a.jpg -o p.jpg --secret s -R key.pub --fit 300");
+    assert!(folder.ok("join --secret s -i key -o seen.png").contains("preview"));
+    folder.ok("join p.jpg --secret s -i key -o b.jpg");
+    assert_eq!(
+        codec::decode(&folder.read("b.jpg"), &Limits::default()).unwrap().image.size(),
+        (300, 300)
+    );
+
+    // Too small for a mark, like every public part of format 1.
+    folder.ok("split in/a.jpg -fo p.jpg --secret s -R key.pub --fit 64 --mode sealed");
+    folder.ok("thumbnail p.jpg -o small.png --size 32");
+    assert!(
+        folder.ok("join small.png --secret s -i key -qo c.jpg").contains("may be another photo")
+    );
+}
