@@ -1,11 +1,12 @@
 //! Private photo sharing.
 
 use std::ffi::CString;
+use std::num::NonZeroU32;
 
 use jpak::codec::Pixels;
 use jpak::share::{
-    self, Crop, Identity, JoinOptions, Joined, KeyPair, Mode, Passphrase, Recipient, SplitOptions,
-    Threshold,
+    self, Crop, Identity, JoinOptions, Joined, KeyPair, Mode, Note, Passphrase, Recipient,
+    SplitOptions, Threshold,
 };
 use pyo3::IntoPyObjectExt;
 use pyo3::exceptions::{PyUserWarning, PyValueError};
@@ -18,6 +19,8 @@ use crate::work::{Limits, run};
 
 /// The contents of files of public or private keys, and a passphrase.
 type Keys = (Vec<Vec<u8>>, Option<GivenPassphrase>);
+/// The public part, the secret, a warning and the notes.
+type Shared = (Vec<u8>, Vec<u8>, Option<String>, Vec<String>);
 /// Left, top, width and height.
 type Region = (usize, usize, usize, usize);
 
@@ -58,16 +61,19 @@ pub(crate) fn split(
     py: Python<'_>,
     photo: &[u8],
     keys: Keys,
-    scheme: (String, Option<u16>),
+    scheme: (String, Option<u16>, Option<u32>),
     detached: bool,
     limits: Limits,
     threads: Option<usize>,
-) -> PyResult<(Vec<u8>, Vec<u8>, Option<String>)> {
-    let ((keys, given), (mode, threshold)) = (keys, scheme);
+) -> PyResult<Shared> {
+    let ((keys, given), (mode, threshold, fit)) = (keys, scheme);
     let threshold = threshold.map(Threshold::new).transpose();
     let mut options = SplitOptions::default();
     options.mode = choose("mode", &mode, Mode::ALL)?;
     options.threshold = threshold.map_err(|error| PyValueError::new_err(error.to_string()))?;
+    let too_small = || PyValueError::new_err("fit must be at least 1");
+    options.fit = fit.map(|side| NonZeroU32::new(side).ok_or_else(too_small)).transpose()?;
+    options.mark = Some(true);
     (options.detached, options.limits) = (detached, limits.into());
     let passphrase = passphrase(py, given)?;
     let recipients = keys.iter().map(|file| Recipient::read(file).map_err(raise(py)));
@@ -78,14 +84,16 @@ pub(crate) fn split(
         recipients.extend(passphrase.as_ref().map(Passphrase::recipient).transpose()?);
         share::split(photo, &recipients, &options)
     })?;
-    Ok((shared.public, shared.secret, shared.warning.map(|warning| warning.to_string())))
+    let warning = shared.warning.map(|warning| warning.to_string());
+    Ok((shared.public, shared.secret, warning, shared.notes.iter().map(Note::to_string).collect()))
 }
 
-/// Gives the original as bytes, or the fields of an approximation as a tuple.
+/// Gives the original as bytes, or the fields of an approximation as a tuple. With no public
+/// part, that is a preview.
 #[pyfunction]
 pub(crate) fn join(
     py: Python<'_>,
-    parts: (&[u8], Option<&[u8]>),
+    parts: (Option<&[u8]>, Option<&[u8]>),
     keys: Keys,
     crop: Option<Region>,
     exact: bool,
@@ -95,14 +103,19 @@ pub(crate) fn join(
     let ((public, secret), (keys, given)) = (parts, keys);
     let mut options = JoinOptions::default();
     options.crop = crop.map(|(left, top, width, height)| Crop { left, top, width, height });
-    (options.exact, options.limits) = (exact, limits.into());
+    (options.exact, options.undo_turns, options.limits) = (exact, true, limits.into());
     let passphrase = passphrase(py, given)?;
     let joined = run(py, threads, |cancel| {
         options.cancel = cancel;
         let parsed = keys.iter().map(|file| Identity::read(file, || passphrase.clone()));
         let mut identities = parsed.collect::<Result<Vec<_>, _>>()?;
         identities.extend(passphrase.as_ref().map(Passphrase::identity).transpose()?);
-        share::join(public, secret, &identities, &options)
+        match public {
+            Some(public) => share::join(public, secret, &identities, &options),
+            None => {
+                share::preview(secret.ok_or(share::Error::MissingSecret)?, &identities, &options)
+            }
+        }
     })?;
     let picture = match joined {
         Joined::Exact(photo) => return photo.into_py_any(py),
@@ -120,6 +133,7 @@ pub(crate) fn join(
         picture.crop.map(|crop| (crop.left, crop.top, crop.width, crop.height)),
         picture.is_confirmed,
         picture.warning.map(|warning| warning.to_string()),
+        picture.exif,
     );
     fields.into_py_any(py)
 }

@@ -122,3 +122,20 @@ def test_a_secret_whose_passphrase_has_a_byte_order_mark_opens():
 def test_a_space_at_the_end_of_a_passphrase_is_warned_of(photo):
     with pytest.warns(UserWarning, match="space"):
         jpak.split(photo, passphrase="open sesame ")
+
+
+def test_a_fitted_png_comes_back_from_a_turned_webp_and_from_its_secret_alone(photo):
+    image = opened(photo)
+    assert "JPEG" in jpak.split(saved(image, "PNG"), KEY.recipient).notes[0]
+    shared = jpak.split(saved(image, "PNG"), KEY.recipient, detached=True, fit=320)
+    served = saved(opened(shared.public).rotate(90), "WEBP")
+    for public in served, None:
+        joined = jpak.join(public, KEY.identity, secret=shared.secret)
+        assert joined.confirmed and error(joined.pixels, image.resize((320, 320))) < 12
+    with pytest.raises(ValueError, match="fit"):
+        jpak.split(photo, KEY.recipient, fit=0)
+
+
+def test_any_file_is_sealed():
+    shared = jpak.split(b"no picture", KEY.recipient, mode="sealed")
+    assert jpak.join(shared.public, KEY.identity) == b"no picture"

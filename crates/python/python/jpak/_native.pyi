@@ -97,16 +97,19 @@ def generate_key(post_quantum: bool) -> tuple[str, str]: ...
 def split(
     photo: bytes,
     keys: _Keys,
-    scheme: tuple[str, int | None],
+    scheme: tuple[str, int | None, int | None],
     detached: bool,
     limits: Limits,
     threads: int | None,
-) -> tuple[bytes, bytes, str | None]: ...
+) -> tuple[bytes, bytes, str | None, list[str]]: ...
 def join(
-    parts: tuple[bytes, bytes | None],
+    parts: tuple[bytes | None, bytes | None],
     keys: _Keys,
     crop: _Region | None,
     exact: bool,
     limits: Limits,
     threads: int | None,
-) -> bytes | tuple[bytearray, _Pair, str, bytes | None, _Region | None, bool, str | None]: ...
+) -> (
+    bytes
+    | tuple[bytearray, _Pair, str, bytes | None, _Region | None, bool, str | None, bytes | None]
+): ...

@@ -36,6 +36,8 @@ class Shared:
     """An age file. Unless it was detached, the public part carries it too."""
     warning: str | None
     """What is wrong with the photo. It comes back exactly all the same."""
+    notes: tuple[str, ...] = ()
+    """What else the sender should know, such as that a PNG was made a JPEG."""
 
 
 class Crop(NamedTuple):
@@ -62,6 +64,8 @@ class Approximation:
     """False if the public part is too small or too flat to prove that it goes with the secret."""
     warning: str | None
     """What is wrong with the public part as a file."""
+    exif: bytes | None = field(default=None, repr=False)
+    """The original's date and camera, from the TIFF header on, as Pillow's `Exif.load` takes it."""
 
 
 def generate_key(*, post_quantum: bool = False) -> KeyPair:
@@ -77,32 +81,38 @@ def split(
     mode: Literal["scrambled", "paper", "sealed"] = "scrambled",
     threshold: int | None = None,
     detached: bool = False,
+    fit: int | None = None,
     limits: Limits = DEFAULT_LIMITS,
     threads: int | None = None,
 ) -> Shared:
-    """Splits a JPEG into a public JPEG and an encrypted secret, and checks that they join.
+    """Splits a photo into a public JPEG and an encrypted secret, and checks that they join.
 
     Args:
-        photo: The contents of an 8-bit DCT JPEG.
+        photo: The contents of an 8-bit DCT JPEG, or of a PNG, WebP, BMP or PNM file, which is made
+            a JPEG. The "sealed" mode takes any file, and keeps its bytes.
         recipients: age or SSH public keys, one on each line of a str or of the file at a `Path`.
             Any one of them can join the photo. An unsupported SSH key among others is skipped,
             with a `UserWarning`.
         passphrase: In place of recipients: a str, or the first line of the file at a `Path`.
         mode: What the public part shows. "scrambled" looks like noise, though that is no proof
             that it tells nothing. "paper" survives cropping, but anyone can recover faces and text
-            from it. "sealed" is flat grey.
+            from it. "sealed" is a grey chequer.
         threshold: A lower one moves more of the picture into the secret.
         detached: Whether to keep the secret out of the public part, where most sites remove it.
+        fit: First makes the photo a JPEG with no longer side than this, to suit a site. That makes
+            the secret far smaller, and that JPEG is then what `join` gives.
 
     Raises:
         FormatError, InvalidKeyError, LimitError
     """
-    keys, scheme = _keys(recipients, passphrase), (mode, threshold)
-    return Shared(*_native.split(as_bytes(photo), keys, scheme, detached, limits, threads))
+    keys, scheme = _keys(recipients, passphrase), (mode, threshold, fit)
+    parts = _native.split(as_bytes(photo), keys, scheme, detached, limits, threads)
+    public, secret, warning, notes = parts
+    return Shared(public, secret, warning, tuple(notes))
 
 
 def join(
-    public: BytesLike,
+    public: BytesLike | None,
     identities: _Text | Iterable[_Text] = (),
     *,
     secret: BytesLike | None = None,
@@ -115,9 +125,11 @@ def join(
     """Gives the original bytes or, if a site changed the public picture, an `Approximation`.
 
     Args:
-        public: The contents of a JPEG, PNG, BMP or PNM file.
+        public: The contents of a JPEG, PNG, WebP, BMP or PNM file. With None, the secret alone
+            gives a small preview or, if it is sealed, the original.
         identities: age identity files or SSH private keys, each as its text or its `Path`.
-        secret: Binary or armoured. The default is the one inside the public part.
+        secret: Binary or armoured, of the photo or of an album that has it. The default is the one
+            inside the public part.
         passphrase: That of the secret, or of a protected key: a str, or a `Path` as in `split`.
         crop: The `Crop` that a site kept in "paper" mode. It is needed only if the site resized it.
         exact: Whether to raise `JoinError` rather than approximate.
@@ -125,14 +137,19 @@ def join(
     Raises:
         WrongKeyError, InvalidKeyError, JoinError, DamagedError, FormatError, LimitError
     """
-    parts = as_bytes(public), None if secret is None else as_bytes(secret)
+    parts = _bytes_or_none(public), _bytes_or_none(secret)
     joined = _native.join(parts, _keys(identities, passphrase), crop, exact, limits, threads)
     if isinstance(joined, bytes):
         return joined
-    samples, (width, height), color, profile, kept, confirmed, warning = joined
+    samples, (width, height), color, profile, kept, confirmed, warning, exif = joined
     shape = (height, width) if color == "gray" else (height, width, -1)
     pixels = np.frombuffer(samples, np.uint8).reshape(shape)
-    return Approximation(pixels, color, profile, Crop(*kept) if kept else None, confirmed, warning)
+    region = Crop(*kept) if kept else None
+    return Approximation(pixels, color, profile, region, confirmed, warning, exif)
+
+
+def _bytes_or_none(file: BytesLike | None) -> bytes | None:
+    return None if file is None else as_bytes(file)
 
 
 def _keys(
