@@ -30,7 +30,7 @@ pub(super) fn measure(photos: &[&Photo]) -> Result<Table> {
     Ok(table)
 }
 
-fn read(jpeg: &[u8]) -> Result<(Layout, Coefficients)> {
+pub(super) fn read(jpeg: &[u8]) -> Result<(Layout, Coefficients)> {
     let content = jpak_jpeg_file::read(jpeg, &Default::default())?;
     let coefficients = content.coefficients().context("not a DCT photo")?.clone();
     Ok((jpak_jpeg_file::inspect(jpeg)?.layout()?, coefficients))

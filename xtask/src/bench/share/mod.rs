@@ -1,7 +1,10 @@
 //! `cargo xtask bench --parts share`: the measurements of sharing in docs/BENCHMARKS.md.
 
 mod exact;
+mod fit;
+mod jigsaw;
 mod leak;
+mod pairs;
 mod sites;
 pub(super) mod speed;
 
@@ -22,6 +25,9 @@ pub(super) struct Flags {
     /// Take only every Nth photo of each group
     #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u32).range(1..))]
     every: u32,
+    /// The least number of trials in each group, for the table of pairs
+    #[arg(long, value_name = "N", default_value_t = 500)]
+    trials: usize,
 }
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
@@ -32,6 +38,12 @@ enum Kind {
     Thresholds,
     /// How much the audit's views have in common with the original
     Leak,
+    /// One attempt to put the shuffled blocks back together
+    Jigsaw,
+    /// Right and wrong secrets, after ImageMagick, Pillow and cwebp have had the public part
+    Pairs,
+    /// The secret's size and the result's quality at a site's size, with and without `--fit`
+    Fit,
     /// Joining after ImageMagick or libvips has resized and recompressed the public part
     Sites,
     /// Joining after a resize with other filters, and after a crop
@@ -50,6 +62,9 @@ pub(super) fn run(flags: &Flags, groups: &[&[Photo]], repeats: u32) -> Result<()
                 Kind::Exact => exact::measure(&photos),
                 Kind::Thresholds => exact::thresholds(&photos),
                 Kind::Leak => leak::measure(&photos),
+                Kind::Jigsaw => jigsaw::measure(&photos),
+                Kind::Pairs => pairs::measure(&photos, flags.trials),
+                Kind::Fit => fit::measure(&photos),
                 Kind::Sites => sites::measure(&photos, sites::RECOMPRESSING),
                 Kind::Filters => sites::measure(&photos, sites::LOSSLESS),
                 Kind::Speed => speed::measure(&photos, repeats),
@@ -68,15 +83,24 @@ struct Sent {
 
 impl Sent {
     fn new(photo: &Photo, mode: Mode, detached: bool) -> Result<Self> {
-        let (keys, mut options) = (KeyPair::generate(), SplitOptions::default());
-        (options.mode, options.detached, options.verify) = (mode, detached, false);
+        let mut options = SplitOptions::default();
+        (options.mode, options.detached) = (mode, detached);
+        Self::with(photo, options)
+    }
+
+    /// Marks it, as the command does.
+    fn with(photo: &Photo, mut options: SplitOptions) -> Result<Self> {
+        let keys = KeyPair::generate();
+        (options.mark, options.verify) = (Some(true), false);
         let shared = share::split(&photo.read()?, &[keys.recipient().parse()?], &options);
         let identity = [Identity::parse(&keys.identity_file(), || None)?];
         Ok(Self { shared: shared.with_context(|| photo.name.clone())?, identity })
     }
 
     fn join(&self, public: &[u8]) -> Result<Joined, share::Error> {
-        share::join(public, Some(&self.shared.secret), &self.identity, &JoinOptions::default())
+        let mut options = JoinOptions::default();
+        options.undo_turns = true;
+        share::join(public, Some(&self.shared.secret), &self.identity, &options)
     }
 }
 

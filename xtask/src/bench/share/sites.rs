@@ -121,9 +121,9 @@ fn pass(command: &str, jpeg: &[u8], recompress: bool, folder: &Path) -> Result<V
     Ok(fs::read(output)?)
 }
 
-fn pixels(file: &[u8]) -> Result<Image> {
-    Ok(match raster::Format::of(file) {
-        Some(_) => raster::import(file, &Limits::default())?.image,
-        None => codec::decode(file, &Limits::default())?.image,
+pub(super) fn pixels(file: &[u8]) -> Result<Image> {
+    Ok(match raster::can_import(file) {
+        true => raster::import(file, &Limits::default())?.image,
+        false => codec::decode(file, &Limits::default())?.image,
     })
 }
