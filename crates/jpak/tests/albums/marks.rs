@@ -57,7 +57,7 @@ fn a_crop_is_found_in_paper_mode_and_refused_in_scrambled_mode() {
     assert!(join(&cropped(&right.public, crop), &wrong.secret).is_err());
 
     // So slight a crop leaves the mark, but moves every block.
-    let slight = Crop { left: 0, top: 0, width: 500, height: 500 };
+    let slight = Crop { left: 6, top: 6, width: 500, height: 500 };
     let [public, secret] =
         ["jpg", "age"].map(|it| data(&format!("golden/envelope-2/astronaut.scrambled.{it}")));
     assert!(matches!(join(&cropped(&public, slight), &secret), Err(Error::Unrecoverable)));

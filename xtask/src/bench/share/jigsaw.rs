@@ -109,7 +109,7 @@ fn neighbour(at: usize, side: usize, across: usize, count: usize) -> Option<usiz
     match side {
         0 => Some(at + 1).filter(|next| next % across > 0),
         1 => Some(at + across).filter(|&next| next < count),
-        2 => (at % across > 0).then(|| at - 1),
+        2 => (!at.is_multiple_of(across)).then(|| at - 1),
         _ => at.checked_sub(across),
     }
 }
