@@ -44,6 +44,8 @@ mod registers;
 mod repeats;
 mod second;
 mod stored;
+#[doc(hidden)]
+pub mod supplied;
 mod symbols;
 mod tables;
 #[cfg(test)]

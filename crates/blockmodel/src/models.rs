@@ -6,7 +6,7 @@
 use std::sync::OnceLock;
 
 use crate::weights::{Effort, Engine, Weights};
-use crate::{Codec, Model};
+use crate::{Codec, Model, supplied};
 
 /// All that a model codes with.
 pub(crate) struct Released {
@@ -21,18 +21,18 @@ static PRIOR_0: &[u8] = include_bytes!("../weights/prior.bin");
 
 const fn first(model: Model, networks: &'static [u8], skipping: usize) -> Released {
     let effort = Effort { engine: Engine::First, skipping, ..newest_effort(model) };
-    Released { model, number: 0, networks, prior: PRIOR_0, effort }
+    supplied::held(Released { model, number: 0, networks, prior: PRIOR_0, effort })
 }
 
 macro_rules! second {
     ($model:expr, $name:literal) => {
-        Released {
+        supplied::held(Released {
             model: $model,
             number: 1,
             networks: include_bytes!(concat!("../weights/1/", $name, ".bin")),
             prior: include_bytes!(concat!("../weights/1/", $name, ".prior")),
             effort: newest_effort($model),
-        }
+        })
     };
 }
 
@@ -61,9 +61,9 @@ pub(crate) const fn newest_effort(model: Model) -> Effort {
 pub(crate) fn find(model: Model, number: u8) -> Option<&'static Codec> {
     static LOADED: [OnceLock<Codec>; COUNT] = [const { OnceLock::new() }; COUNT];
     let index = RELEASED.iter().position(|it| (it.model, it.number) == (model, number))?;
-    let Released { networks, prior, effort, .. } = RELEASED[index];
     Some(LOADED[index].get_or_init(|| {
-        Codec(Weights::parse(networks, prior.into(), effort).expect("released files are sound"))
+        let ([networks, prior], effort) = (supplied::files(index), RELEASED[index].effort);
+        Codec(Weights::parse(&networks, prior, effort).expect("released files are sound"))
     }))
 }
 

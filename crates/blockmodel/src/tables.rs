@@ -11,6 +11,9 @@ use crate::symbols::{MAX_BITS, PLACES, SHAPES, SYMBOLS, TABLES};
 /// The last slot of each symbol.
 pub(crate) type Table = [i16; SYMBOLS];
 
+/// The length of a [prior](is_prior).
+pub(crate) const PRIOR_BYTES: usize = 2 * TABLES * SYMBOLS;
+
 /// Whether `bytes` are a prior: for each table and symbol, its last slot, in two little-endian
 /// bytes. Each symbol must have a slot, but in the tables of grade 0, which have only the first.
 pub(crate) fn is_prior(bytes: &[u8]) -> bool {
@@ -22,7 +25,7 @@ pub(crate) fn is_prior(bytes: &[u8]) -> bool {
         let rises = table.iter().zip(&table[1..]).fold(true, |rises, (a, b)| rises & (a < b));
         rises && table[0] >= 0 && table[SYMBOLS - 1] == i16::MAX
     };
-    bytes.len() == 2 * TABLES * SYMBOLS
+    bytes.len() == PRIOR_BYTES
         && bytes.as_chunks().0.as_chunks().0.iter().enumerate().all(is_sound)
 }
 
