@@ -8,9 +8,9 @@ use std::fmt::Debug;
 use crate::stored::Stored;
 
 /// A list in a network.
-pub(crate) trait List<T>: AsRef<[T]> + Stored + Debug {}
+pub(crate) trait List<T>: AsRef<[T]> + AsMut<[T]> + Stored + Debug {}
 
-impl<T, L: AsRef<[T]> + Stored + Debug> List<T> for L {}
+impl<T, L: AsRef<[T]> + AsMut<[T]> + Stored + Debug> List<T> for L {}
 
 pub(crate) trait Layout: Debug {
     type GuessPairs<T: Stored + Debug>: List<T>;
@@ -88,5 +88,11 @@ impl<T, const N: usize> AsRef<[T]> for Exactly<T, N> {
     #[inline(always)]
     fn as_ref(&self) -> &[T] {
         &self.0
+    }
+}
+
+impl<T, const N: usize> AsMut<[T]> for Exactly<T, N> {
+    fn as_mut(&mut self) -> &mut [T] {
+        &mut self.0
     }
 }

@@ -37,6 +37,7 @@ mod lanes;
 mod layout;
 mod models;
 mod network;
+mod pairs;
 mod predictor;
 mod rans;
 mod recycled;

@@ -6,8 +6,10 @@
 
 use fearless_simd::prelude::*;
 
+use crate::lanes::quarters::each;
 use crate::lanes::{Arithmetic, Constant, Lanes, Vector};
 use crate::layout::{Layout, List};
+use crate::pairs::Pairs;
 use crate::registers::{self, Registers, Step};
 
 /// Taps are summed this many at a time.
@@ -18,8 +20,6 @@ pub(crate) const UNIT_RUN: usize = 8;
 pub(crate) const OUTPUT_RUN: usize = 4;
 /// The most outputs.
 const MAX_OUTPUTS: usize = 16;
-/// The most inputs and hidden units together, in pairs.
-pub(crate) const MAX_PAIRS: usize = 128;
 
 /// One term of a sum.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -85,8 +85,8 @@ pub(crate) struct Scratch {
     pub mean: Lanes,
     /// Each guess, at the index of the output that is its trust.
     guesses: [Lanes; MAX_OUTPUTS],
-    /// The inputs and hidden units, two bytes to a lane.
-    pairs: [Lanes; MAX_PAIRS],
+    /// The inputs and hidden units.
+    pairs: Pairs,
 }
 
 impl Scratch {
@@ -95,7 +95,7 @@ impl Scratch {
             prediction: Prediction::default(),
             mean: Lanes::ZERO,
             guesses: [Lanes::ZERO; MAX_OUTPUTS],
-            pairs: [Lanes::ZERO; MAX_PAIRS],
+            pairs: Pairs::new(),
         }
     }
 
@@ -107,6 +107,12 @@ impl Scratch {
 }
 
 impl<L: Layout> Network<L> {
+    /// Makes one that has just been read ready to run.
+    pub(crate) fn prepare(&mut self) {
+        self.hidden.as_mut().iter_mut().for_each(Units::prepare);
+        self.outputs.as_mut().iter_mut().for_each(Units::prepare);
+    }
+
     /// The registers that it reads.
     pub(crate) fn registers(&self) -> impl Iterator<Item = usize> {
         let pools = self.pools.as_ref().iter().flatten().map(|pool| pool.taps.as_ref());
@@ -134,7 +140,7 @@ impl<L: Layout> Network<L> {
         let simd = border.simd;
         let (unit, log_unit) = (step.unit.load(simd), step.log.load(simd));
         let origin = step.origin.load(simd);
-        pairs[0] = log_unit.pair_bytes(border).into();
+        pairs.set(0, log_unit, border);
 
         let mut count = 1;
         for [first, second] in self.guesses.as_ref() {
@@ -144,13 +150,13 @@ impl<L: Layout> Network<L> {
             guesses[(2 * count + 1) % MAX_OUTPUTS] = second.into();
             let first = first.abs().saturating_add(unit >> 2).log2::<4>() - origin;
             let second = second.abs().saturating_add(unit >> 2).log2::<4>() - origin;
-            pairs[count % MAX_PAIRS] = first.pair_bytes(second).into();
+            pairs.set(count, first, second);
             count += 1;
         }
         for [first, second] in self.pools.as_ref() {
             let first = first.sum(unit, registers).log2::<4>() - origin;
             let second = second.sum(unit, registers).log2::<4>() - origin;
-            pairs[count % MAX_PAIRS] = first.pair_bytes(second).into();
+            pairs.set(count, first, second);
             count += 1;
         }
     }
@@ -169,8 +175,8 @@ impl<L: Layout> Network<L> {
         for units in self.hidden.as_ref() {
             for first in [0, 4] {
                 let [a, b, c, d] = units.sums(simd, first, pairs);
-                pairs[count % MAX_PAIRS] = (a >> 6).pair_bytes(b >> 6).into();
-                pairs[(count + 1) % MAX_PAIRS] = (c >> 6).pair_bytes(d >> 6).into();
+                pairs.set(count, a >> 6, b >> 6);
+                pairs.set(count + 1, c >> 6, d >> 6);
                 count += 2;
             }
         }
@@ -203,10 +209,14 @@ fn trusted<S: Simd>(guess: &Lanes, trust: Vector<S>) -> Vector<S> {
 #[inline(always)]
 fn guess<S: Simd>(simd: S, taps: &[TapRun], registers: &Registers) -> Vector<S> {
     let mut sum = Vector::splat(simd, 0);
-    for run in taps {
-        let [a, b] = terms(simd, run, registers);
-        sum += a + b;
-    }
+    each(
+        taps,
+        #[inline(always)]
+        |run| {
+            let [a, b] = terms(simd, run, registers);
+            sum += a + b;
+        },
+    );
     sum.max(-i16::MAX)
 }
 
@@ -214,10 +224,14 @@ impl<Taps: List<TapRun>> Pool<Taps> {
     #[inline(always)]
     fn sum<S: Simd>(&self, unit: Vector<S>, registers: &Registers) -> Vector<S> {
         let mut sum = unit.scale(self.floor.load(unit.simd)) + 1;
-        for run in self.taps.as_ref() {
-            let [a, b] = terms(unit.simd, run, registers);
-            sum = sum.saturating_add(a.saturating_add(b));
-        }
+        each(
+            self.taps.as_ref(),
+            #[inline(always)]
+            |run| {
+                let [a, b] = terms(unit.simd, run, registers);
+                sum = sum.saturating_add(a.saturating_add(b));
+            },
+        );
         sum
     }
 }
@@ -232,19 +246,13 @@ fn terms<S: Simd>(simd: S, taps: &[Tap; TAP_RUN], registers: &Registers) -> [Vec
 }
 
 impl<const N: usize, Weights: List<[Constant; N]>> Units<N, Weights> {
-    /// The sums of four units from the `first` on, which wrap. More would not fit AVX2's registers.
+    fn prepare(&mut self) {
+        Pairs::prepare(&mut self.biases, self.weights.as_mut());
+    }
+
+    /// The sums of four units from the `first` on.
     #[inline(always)]
-    fn sums<S: Simd>(&self, simd: S, first: usize, pairs: &[Lanes; MAX_PAIRS]) -> [Vector<S>; 4] {
-        let mut sums = [Vector::splat(simd, 0); 4];
-        for (sum, bias) in sums.iter_mut().zip(&self.biases[first..]) {
-            *sum = bias.load(simd);
-        }
-        for (weights, pair) in self.weights.as_ref().iter().zip(pairs) {
-            let pair = pair.load(simd);
-            for (sum, weights) in sums.iter_mut().zip(&weights[first..]) {
-                *sum += pair.dot_bytes(weights.load(simd));
-            }
-        }
-        sums
+    fn sums<S: Simd>(&self, simd: S, first: usize, pairs: &mut Pairs) -> [Vector<S>; 4] {
+        pairs.sums(simd, &self.biases, self.weights.as_ref(), first)
     }
 }

@@ -164,8 +164,9 @@ impl Networks {
         wrap: fn(Vec<Network<L>>) -> AnyLayout,
     ) -> Option<()> {
         let (positions, mut attempt) = (diagonals::positions(self.diagonals.len()), reader.clone());
-        let networks: Vec<Network<L>> =
+        let mut networks: Vec<Network<L>> =
             positions.clone().map(|_| Stored::read(&mut attempt)).collect::<Option<_>>()?;
+        networks.iter_mut().for_each(Network::prepare);
         let mut serial = false;
         for register in networks.iter().flat_map(Network::registers) {
             self.rows.insert(register);

@@ -3,9 +3,10 @@
 use fearless_simd::{f32x16, i32x16, mask16x32, prelude::*, u8x64};
 
 use super::transpose::{eights, from_eights};
-use super::{Vector, prefer_native, prefer_x86};
+use super::{Vector, narrow, prefer_native, prefer_x86};
 
 /// Fixed-point operations on a [`Vector`].
+#[cfg_attr(target_family = "wasm", expect(dead_code, reason = "its pairs are not bytes"))]
 pub(crate) trait Arithmetic: Sized {
     /// `(self * fraction + 2^14) >> 15`. The two must not both be −32768.
     fn scale(self, fraction: Self) -> Self;
@@ -102,6 +103,9 @@ impl<S: Simd> Arithmetic for Vector<S> {
     fn ratio(self, other: Self) -> Self {
         // No instruction set divides integer vectors. A quotient that is not whole lies 2^-15 or
         // more from any that is, and a float below 256 is rounded by less.
+        if let Some(result) = narrow::ratio(self, other) {
+            return result;
+        }
         let ((a, b), (c, d)) = (self.simd.widen_i16x32(self), self.simd.widen_i16x32(other));
         let low = (a << 8).to_float::<f32x16<S>>() / c.to_float::<f32x16<S>>();
         let high = (b << 8).to_float::<f32x16<S>>() / d.to_float::<f32x16<S>>();

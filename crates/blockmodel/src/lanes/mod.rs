@@ -2,10 +2,11 @@
 //!
 //! A vector is one AVX-512 register, two of AVX2, or four of SSE, NEON or WebAssembly. Each operation
 //! is defined by its portable form, which is vector code too. Where an instruction set has a shorter
-//! way, `x86.rs` or `narrow.rs` takes over.
+//! way, `x86.rs` or `narrow.rs` takes over. `quarters.rs` has the shapes that WebAssembly's compilers need.
 
 mod arithmetic;
 mod narrow;
+pub(crate) mod quarters;
 mod transpose;
 mod words;
 #[cfg(target_arch = "x86_64")]
@@ -15,7 +16,7 @@ use fearless_simd::{i16x32, prelude::*, u32x16};
 use jpak_jpeg_core::Block;
 
 pub(crate) use arithmetic::Arithmetic;
-pub(crate) use transpose::{gather, gather_eight, scatter};
+pub(crate) use transpose::{copy, gather, gather_eight, scatter};
 pub(crate) use words::{pack, spread};
 
 /// The number of blocks coded side by side.
@@ -57,7 +58,7 @@ impl Constant {
         Self(value as u16 as u32 * 0x1_0001)
     }
 
-    #[cfg(feature = "train")]
+    #[cfg(any(test, feature = "train", target_family = "wasm"))]
     pub(crate) const fn get(self) -> i16 {
         self.0 as i16
     }

@@ -50,12 +50,10 @@ macro_rules! by_quarters {
                     i16x8::simd_from(token, $form).to_array()
                 }
             );
-            let (mut quarters, others) = (eights($x), eights($y));
-            for (ours, other) in quarters.iter_mut().zip(others) {
-                *ours =
-                    i16x8::load_array($x.simd, quarter(token, ours.to_array(), other.to_array()));
-            }
-            return Some(from_eights(quarters));
+            let (ours, others) = (eights($x), eights($y));
+            return Some(from_eights(super::quarters::unrolled!(i in [0, 1, 2, 3] => {
+                i16x8::load_array($x.simd, quarter(token, ours[i].to_array(), others[i].to_array()))
+            })));
         }
     };
 }
@@ -80,8 +78,8 @@ binary!(mul_high, |a, b|
     ),
 );
 
-// NEON and WebAssembly have no product of an unsigned byte with a signed one. The portable form
-// costs them two multiplications, as its unpacking is shared between units and between quarters.
+// NEON has no product of an unsigned byte with a signed one. The portable form
+// costs it two multiplications, as its unpacking is shared between units and between quarters.
 binary!(dot_bytes, |a, b|
     sse4: _mm_maddubs_epi16(a, b),
 );
@@ -99,9 +97,19 @@ binary!(pair_bytes, |low, high|
     ),
     // A saturating shift leaves the clamped value in the high byte.
     neon: vreinterpretq_s16_u16(vsriq_n_u16::<8>(vqshluq_n_s16::<8>(high), vqshluq_n_s16::<8>(low))),
+);
+
+// Converting to integers must saturate here, which is slow. Adding 1.5 · 2^23 to a whole float
+// leaves it in the low bits instead.
+binary!(ratio, |a, b|
     wasm: {
-        let bytes = u8x16_narrow_i16x8(low, high);
-        i8x16_shuffle::<0, 8, 1, 9, 2, 10, 3, 11, 4, 12, 5, 13, 6, 14, 7, 15>(bytes, bytes)
+        let divide = |a: v128, b: v128| {
+            let quotient = f32x4_div(f32x4_convert_i32x4(a), f32x4_convert_i32x4(i32x4_shr(b, 8)));
+            let whole = f32x4_add(f32x4_trunc(quotient), f32x4_splat(12_582_912.0));
+            i32x4_sub(whole, i32x4_splat(0x4b40_0000))
+        };
+        let ([a_low, a_high], [b_low, b_high]) = (raised(a), raised(b));
+        i16x8_narrow_i32x4(divide(a_low, b_low), divide(a_high, b_high))
     },
 );
 
@@ -113,4 +121,23 @@ binary!(float_bits, |x, shift|
         let high = _mm_castps_si128(_mm_cvtepi32_ps(_mm_unpackhi_epi16(x, zero)));
         _mm_packus_epi32(_mm_srl_epi32(low, shift), _mm_srl_epi32(high, shift))
     },
+    wasm: {
+        let shift = u32x4_extract_lane::<0>(shift);
+        let [low, high] = raised(x);
+        let (low, high) = (f32x4_convert_i32x4(low), f32x4_convert_i32x4(high));
+        let bits = u16x8_narrow_i32x4(u32x4_shr(low, shift), u32x4_shr(high, shift));
+        u16x8_sub_sat(bits, u16x8_splat(16 << (23 - shift)))
+    },
 );
+
+/// Each lane times 2^16. Had the compiler proof that these are positive, it would choose the
+/// unsigned conversion to floats, which x86 lacks.
+#[cfg(all(target_arch = "wasm32", target_feature = "simd128"))]
+#[inline(always)]
+fn raised(x: v128) -> [v128; 2] {
+    let zero = i16x8_splat(0);
+    [
+        i16x8_shuffle::<0, 8, 1, 9, 2, 10, 3, 11>(zero, x),
+        i16x8_shuffle::<4, 12, 5, 13, 6, 14, 7, 15>(zero, x),
+    ]
+}

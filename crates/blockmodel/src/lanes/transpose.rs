@@ -3,11 +3,15 @@
 use fearless_simd::{i16x8, prelude::*};
 use jpak_jpeg_core::Block;
 
+use super::quarters::{self, BY_QUARTERS};
 use super::{Arithmetic, LANES, Lanes, Vector};
 
 /// Sets lane `i` of `lanes[k]` to `blocks[i][k]`. The length of `lanes` is a multiple of 8.
 #[inline(always)]
 pub(crate) fn gather<S: Simd>(simd: S, blocks: &[&Block; LANES], lanes: &mut [Lanes]) {
+    if BY_QUARTERS {
+        return quarters::gather(simd, blocks, lanes);
+    }
     for (part, lanes) in lanes.as_chunks_mut::<8>().0.iter_mut().enumerate().take(8) {
         let vectors = gather_eight(
             simd,
@@ -41,6 +45,9 @@ pub(crate) fn gather_eight<'a, S: Simd>(
 /// The inverse of [`gather`].
 #[inline(always)]
 pub(crate) fn scatter<S: Simd>(simd: S, lanes: &[Lanes], blocks: &mut [Block; LANES]) {
+    if BY_QUARTERS {
+        return quarters::scatter(simd, lanes, blocks);
+    }
     for (part, lanes) in lanes.as_chunks::<8>().0.iter().enumerate().take(8) {
         let mut rows = [Vector::splat(simd, 0); 8];
         for (row, lanes) in rows.iter_mut().zip(lanes) {
@@ -52,6 +59,12 @@ pub(crate) fn scatter<S: Simd>(simd: S, lanes: &[Lanes], blocks: &mut [Block; LA
             }
         }
     }
+}
+
+/// Makes one block equal to another.
+#[inline(always)]
+pub(crate) fn copy<S: Simd>(simd: S, from: &Block, to: &mut Block) {
+    if BY_QUARTERS { quarters::copy(simd, from, to) } else { *to = *from }
 }
 
 /// Transposes the 8×8 matrix in each eight lanes.

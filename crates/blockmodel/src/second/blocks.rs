@@ -103,7 +103,7 @@ impl Blocks for &mut Plane {
             let all = self.blocks_mut();
             for (&index, block) in group.indices.iter().zip(&blocks) {
                 if let Some(place) = all.get_mut(index as usize) {
-                    *place = *block;
+                    lanes::copy(simd, block, place);
                     lanes::prefetch(simd, all, index as usize + 1);
                 }
             }

@@ -1,8 +1,11 @@
 //! The cumulative tables of symbol chances, which start from the model's prior and follow the picture.
 
-use fearless_simd::prelude::*;
+mod by_quarters;
+
+use fearless_simd::{prelude::*, u16x32};
 use jpak_machine::outlined;
 
+use crate::lanes::quarters::BY_QUARTERS;
 use crate::lanes::{self, Arithmetic, Lanes, Vector};
 use crate::rans::{SLOT_BITS, Spans};
 use crate::recycled::{Recycled, recycled};
@@ -25,8 +28,7 @@ pub(crate) fn is_prior(bytes: &[u8]) -> bool {
         let rises = table.iter().zip(&table[1..]).fold(true, |rises, (a, b)| rises & (a < b));
         rises && table[0] >= 0 && table[SYMBOLS - 1] == i16::MAX
     };
-    bytes.len() == PRIOR_BYTES
-        && bytes.as_chunks().0.as_chunks().0.iter().enumerate().all(is_sound)
+    bytes.len() == PRIOR_BYTES && bytes.as_chunks().0.as_chunks().0.iter().enumerate().all(is_sound)
 }
 
 /// All that is past counts as at most this many symbols.
@@ -136,7 +138,7 @@ impl Tables {
         self.time += 1;
         if self.time == self.next_update {
             self.next_update += self.time.min(LONGEST_LESSON * self.pace.interval);
-            outlined!(simd, self.update(retire));
+            outlined!(simd, self.update(simd, retire));
         }
     }
 
@@ -161,6 +163,9 @@ impl Tables {
     /// slots, and the one before it is the furthest.
     #[inline(always)]
     pub(crate) fn find<S: Simd>(&self, tables: &Lanes, slots: Vector<S>) -> Found<S> {
+        if BY_QUARTERS {
+            return by_quarters::find(&self.last_slots[0].0, tables, slots);
+        }
         let simd = slots.simd;
         let (mut nearest, mut furthest) = (Vector::splat(simd, -1), !slots);
         let mut symbol = Vector::splat(simd, 0);
@@ -212,13 +217,12 @@ impl Tables {
 
     /// Mixes the counts into every table that has enough of them to matter.
     #[inline(always)]
-    fn update(&mut self, retire: &mut dyn FnMut(usize, &Table)) {
+    fn update<S: Simd>(&mut self, simd: S, retire: &mut dyn FnMut(usize, &Table)) {
         let tables = self.last_slots[0].0[SYMBOLS..].as_chunks_mut::<SYMBOLS>().0.iter_mut();
         let counts = self.counts[0].as_chunks_mut::<SYMBOLS>().0;
         let all = tables.zip(counts).zip(&mut self.weights).enumerate();
         for (number, ((table, counts), weight)) in all.skip(1) {
-            let total =
-                u32::from(counts.iter().fold(0, |sum: u16, &count| sum.wrapping_add(count)));
+            let total = u32::from(u16x32::load_array_ref(simd, counts).reduce_sum());
             if total * 8 >= u32::from(*weight) {
                 retire(number, table);
                 mix(table, counts, total, u32::from(*weight));
