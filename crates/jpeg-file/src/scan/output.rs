@@ -54,7 +54,7 @@ impl Pen<'_> {
     #[inline(always)]
     pub(super) fn store(&mut self) {
         let aligned = self.bits.wrapping_shl(self.count.wrapping_neg());
-        self.room[self.length % UNIT_ROOM..][..8].copy_from_slice(&aligned.to_be_bytes());
+        self.room[self.length % UNIT_ROOM..][..8].copy_from_slice(&big_endian(aligned));
         self.length += self.count as usize / 8;
         self.count %= 8;
     }
@@ -64,6 +64,19 @@ impl Pen<'_> {
     pub(super) fn has_room_for_block(&self) -> bool {
         self.length < UNIT_ROOM - BLOCK_ROOM
     }
+}
+
+/// As `to_be_bytes`. WebAssembly swaps bytes only in vectors, and would take twenty instructions.
+#[inline(always)]
+fn big_endian(word: u64) -> [u8; 8] {
+    #[cfg(all(target_arch = "wasm32", target_feature = "simd128"))]
+    {
+        use std::arch::wasm32::*;
+        let order = u8x16(7, 6, 5, 4, 3, 2, 1, 0, 15, 14, 13, 12, 11, 10, 9, 8);
+        u64x2_extract_lane::<0>(u8x16_swizzle(u64x2_splat(word), order)).to_le_bytes()
+    }
+    #[cfg(not(all(target_arch = "wasm32", target_feature = "simd128")))]
+    word.to_be_bytes()
 }
 
 impl Output {
