@@ -13,6 +13,7 @@ mod table;
 mod train_dict;
 mod train_model;
 mod variant;
+mod web;
 mod whole_file;
 
 use clap::Parser;
@@ -37,6 +38,8 @@ enum Command {
     TrainDict(train_dict::Args),
     /// Train new models for the predictive methods, and score them on held-out photos
     TrainModel(train_model::Args),
+    /// Build the JavaScript package
+    Web(web::Args),
     #[command(hide = true)]
     Worker(bench::ours::Args),
 }
@@ -51,6 +54,7 @@ fn main() -> anyhow::Result<()> {
         Command::Study(args) => study::run(&args),
         Command::TrainDict(args) => train_dict::run(&args),
         Command::TrainModel(args) => train_model::run(&args),
+        Command::Web(args) => web::run(&args),
         Command::Worker(args) => bench::ours::run(&args),
     }
 }
