@@ -14,6 +14,7 @@ mod share;
 mod small;
 mod stages;
 mod view;
+mod wasm;
 pub(crate) mod worker;
 
 use std::path::PathBuf;
@@ -36,7 +37,7 @@ pub(crate) struct Args {
     /// The codecs to run [default: all]
     #[arg(long, value_delimiter = ',', value_parser = PossibleValuesParser::new(all_codecs()))]
     codecs: Vec<String>,
-    /// What to measure [default: all but `share`, `view` and `containers`, or `codecs` alone when --codecs is given]
+    /// What to measure [default: those down to `scale`, or `codecs` alone when --codecs is given]
     #[arg(long, value_delimiter = ',')]
     parts: Vec<Part>,
     /// How often to time each action; the shortest time counts
@@ -83,6 +84,8 @@ enum Part {
     View,
     /// `compress --any` beside zstd, xz and preflate-rs, on a tar, and on a long stream. It needs a release build
     Containers,
+    /// The JavaScript package beside native Lepton. It needs Node, and Rust's wasm32 target
+    Wasm,
 }
 
 impl Args {
@@ -91,7 +94,7 @@ impl Args {
             [] => {
                 part == Part::Codecs
                     || self.codecs.is_empty()
-                        && ![Part::Share, Part::View, Part::Containers].contains(&part)
+                        && ![Part::Share, Part::View, Part::Containers, Part::Wasm].contains(&part)
             }
             parts => parts.contains(&part),
         }
@@ -170,6 +173,9 @@ pub(crate) fn run(args: &Args) -> Result<()> {
     }
     if args.wants(Part::Containers) {
         containers::run(&args.containers, &args.jpak, &photos, args.repeats)?;
+    }
+    if args.wants(Part::Wasm) {
+        wasm::run(args, &groups)?;
     }
     if args.wants(Part::Share) {
         share::run(&args.share, &groups, args.repeats)?;
