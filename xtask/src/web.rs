@@ -1,6 +1,5 @@
 //! `cargo xtask web`: the JavaScript package.
 
-use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::{env, fs};
@@ -30,73 +29,67 @@ pub(crate) struct Args {
 }
 
 pub(crate) fn run(args: &Args) -> Result<()> {
+    check_target()?;
     let package = args.out.join("npm");
-    let builder =
-        Builder { profile: if args.quick { "web-quick" } else { "web" }, names: args.names };
-    builder.write(&package)?;
+    for folder in ["built", "js"].map(|name| package.join(name)) {
+        // What an earlier version left there would be published too.
+        if folder.exists() {
+            fs::remove_dir_all(&folder)?;
+        }
+        fs::create_dir_all(&folder).with_context(|| format!("cannot make {}", folder.display()))?;
+    }
+    write_built(args, &package.join("built"))?;
+    copy_sources(&package)?;
     println!("The package is in {}", package.display());
     Ok(())
 }
 
-/// Builds the package as it is released, in the target folder, and gives its place.
-pub(crate) fn released() -> Result<PathBuf> {
-    let package = build_folder()?.join("npm");
-    Builder { profile: "web", names: false }.write(&package)?;
-    Ok(package)
-}
-
-struct Builder {
-    profile: &'static str,
-    names: bool,
-}
-
-impl Builder {
-    fn write(&self, package: &Path) -> Result<()> {
-        check_target()?;
-        let (sources, built) = (workspace().join("crates/wasm"), package.join("built"));
-        fs::create_dir_all(&built).with_context(|| format!("cannot make {}", built.display()))?;
-        let glue = build_glue()?;
-        let pack = |input: &Path, name: &str| {
-            let mut command = Command::new(&glue);
-            finish(command.arg(input).arg(built.join(name)).args(self.names.then_some("--names")))
-        };
-
-        for (name, features) in MODULES {
-            pack(&self.build_module(features)?, &format!("{name}.js"))?;
-        }
-        let (mut loaders, bundle) = (Vec::new(), tempfile::NamedTempFile::new()?);
-        for (index, files) in supplied::bundles() {
-            fs::write(&bundle, files)?;
-            pack(bundle.path(), &format!("model-{index}.js"))?;
-            loaders.resize(index, String::new());
-            loaders.push(format!("() => import(\"./model-{index}.js\")"));
-        }
-        fs::write(built.join("models.js"), format!("export default [{}];\n", loaders.join(", ")))?;
-
-        fs::create_dir_all(package.join("js"))?;
-        let mut files = Vec::from(FILES.map(PathBuf::from));
-        for entry in fs::read_dir(sources.join("js"))? {
-            files.push(Path::new("js").join(entry?.file_name()));
-        }
-        for file in files {
-            fs::copy(sources.join(&file), package.join(&file))
-                .with_context(|| format!("cannot copy {}", file.display()))?;
-        }
-        Ok(())
+/// Writes the modules, the models that they leave out, and a list of those.
+fn write_built(args: &Args, built: &Path) -> Result<()> {
+    let glue = build_glue()?;
+    let pack = |input: &Path, name: &str| {
+        let mut command = Command::new(&glue);
+        finish(command.arg(input).arg(built.join(name)).args(args.names.then_some("--names")))
+    };
+    for (name, features) in MODULES {
+        let module = build_module(if args.quick { "web-quick" } else { "web" }, features)?;
+        pack(&module, &format!("{name}.js"))?;
     }
 
-    fn build_module(&self, features: &str) -> Result<PathBuf> {
-        let mut flags = vec!["-Ctarget-feature=+simd128".to_owned()];
-        // Messages of panics name source files, which should not tell where they were built.
-        let cargo_home = env::var_os("CARGO_HOME").map(PathBuf::from);
-        if let Some(home) = cargo_home.or_else(|| Some(env::home_dir()?.join(".cargo"))) {
-            flags.push(format!("--remap-path-prefix={}=cargo", home.display()));
-        }
-        let mut build = cargo("jpak-wasm", features)?;
-        build.args(["--target", TARGET, "--profile", self.profile]);
-        finish(build.env("CARGO_ENCODED_RUSTFLAGS", flags.join("\x1f")))?;
-        Ok(build_folder()?.join(TARGET).join(self.profile).join("jpak_wasm.wasm"))
+    let (mut loaders, bundle) = (Vec::new(), tempfile::NamedTempFile::new()?);
+    for (index, files) in supplied::bundles() {
+        fs::write(&bundle, files)?;
+        pack(bundle.path(), &format!("model-{index}.js"))?;
+        loaders.resize(index, String::new());
+        loaders.push(format!("() => import(\"./model-{index}.js\")"));
     }
+    Ok(fs::write(built.join("models.js"), format!("export default [{}];\n", loaders.join(", ")))?)
+}
+
+fn copy_sources(package: &Path) -> Result<()> {
+    let (sources, mut files) =
+        (workspace().join("crates/wasm"), Vec::from(FILES.map(PathBuf::from)));
+    for entry in fs::read_dir(sources.join("js"))? {
+        files.push(Path::new("js").join(entry?.file_name()));
+    }
+    for file in files {
+        fs::copy(sources.join(&file), package.join(&file))
+            .with_context(|| format!("cannot copy {}", file.display()))?;
+    }
+    Ok(())
+}
+
+fn build_module(profile: &str, features: &str) -> Result<PathBuf> {
+    let mut flags = vec!["-Ctarget-feature=+simd128".to_owned()];
+    // Messages of panics name source files, which should not tell where they were built.
+    let cargo_home = env::var_os("CARGO_HOME").map(PathBuf::from);
+    if let Some(home) = cargo_home.or_else(|| Some(env::home_dir()?.join(".cargo"))) {
+        flags.push(format!("--remap-path-prefix={}=cargo", home.display()));
+    }
+    let mut build = cargo("jpak-wasm", features)?;
+    build.args(["--target", TARGET, "--profile", profile]);
+    finish(build.env("CARGO_ENCODED_RUSTFLAGS", flags.join("\x1f")))?;
+    Ok(build_folder()?.join(TARGET).join(profile).join("jpak_wasm.wasm"))
 }
 
 /// Unoptimised, since building it takes far longer than running it.
@@ -128,8 +121,7 @@ fn cargo(package: &str, features: &str) -> Result<Command> {
 }
 
 fn finish(command: &mut Command) -> Result<()> {
-    let name = Path::new(command.get_program()).file_name().map(OsStr::to_owned);
-    let name = name.unwrap_or_default().display().to_string();
+    let name = command.get_program().display().to_string();
     let status = command.status().with_context(|| format!("cannot run {name}"))?;
     ensure!(status.success(), "{name} failed");
     Ok(())

@@ -14,8 +14,8 @@ export type Bytes = ArrayBufferView | ArrayBufferLike;
 /** A `Uint8Array` that is all of its own `ArrayBuffer`, which can be transferred or put in a `Blob`. */
 export type Output = ReturnType<Uint8Array["slice"]>;
 
-/** From the quickest to the smallest: `dict`, `fast`, `balanced`, `best`. `thesis` is for research. */
-export type Method = "dict" | "fast" | "balanced" | "best" | "thesis";
+/** From the quickest to the smallest. */
+export type Method = "dict" | "fast" | "balanced" | "best";
 
 /** Bounds on what an untrusted file may cost. An archive restores under those it was made in. */
 export interface Limits {
@@ -69,7 +69,7 @@ export function decompress(archive: Bytes, options?: DecompressOptions): Promise
 /** What an archive holds. */
 export interface ArchiveInfo {
   /** `stored` if the file went through a general compressor. Later releases may add methods. */
-  method: Method | "stored" | (string & {});
+  method: Method | "thesis" | "stored" | (string & {});
   /** Why it was stored. */
   reason: string | null;
   /** A word for `reason` that is the same in every release, such as `not_jpeg`. */

@@ -13,7 +13,9 @@ use crate::options::Options;
 pub fn compress(data: &[u8], given: &Options) -> Result<Vec<u8>, Thrown> {
     use jpak::{Encoder, Method, Recovery};
 
-    let method = crate::options::choose("method", given.method(), Method::ALL)?;
+    // That one is for research, and the command's `--method` does not offer it either.
+    let offered = Vec::from_iter(Method::ALL.iter().copied().filter(|&it| it != Method::Thesis));
+    let method = crate::options::choose("method", given.method(), &offered)?;
     let mut options = jpak::Options::new(method);
     (options.dictionary, options.limits) = (given.dictionary()?, given.limits());
     options.verify = given.verify().unwrap_or(options.verify);

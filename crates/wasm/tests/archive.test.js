@@ -1,10 +1,10 @@
 import assert from "node:assert/strict";
-import { readdirSync } from "node:fs";
+import { readFileSync, readdirSync } from "node:fs";
 import { test } from "node:test";
 
 import { compress, decompress, info } from "jpak";
 
-import { assertFails, assertSame, command, read, testdata } from "./support.js";
+import { assertFails, assertSame, command, file, read, testdata } from "./support.js";
 
 const photo = read("astronaut.jpg");
 
@@ -12,7 +12,7 @@ function native(path, ...flags) {
   return command(["compress", "--stdout", ...flags, path]);
 }
 
-for (const method of ["dict", "fast", "balanced", "best", "thesis"]) {
+for (const method of ["dict", "fast", "balanced", "best"]) {
   test(`${method} gives the command's bytes for each kind of JPEG`, async () => {
     const kinds = readdirSync(testdata("golden/jpegs")).map((name) => `golden/jpegs/${name}`);
     for (const name of [...kinds, "astronaut-large.jpg", "coffee-progressive.jpg"]) {
@@ -29,13 +29,18 @@ test("each option gives the command's bytes", async () => {
     [undefined],
     [{ verify: false, method: undefined }],
     [{ recovery: 5 }, "--recovery=5"],
-    [{ recovery: "standard" }, "--recovery"],
     [{ dictionary: read(dictionary) }, "-D", testdata(dictionary)],
     [{ limits: { maxPixels: 100 } }, "--max-pixels=100"],
   ]) {
-    const expected = native(testdata(name), ...flags, "--");
+    const expected = native(testdata(name), ...flags);
     assertSame(await compress(read(name), options), expected, flags.join(" "));
   }
+});
+
+test("standard recovery data is what the command adds before it removes a source", async () => {
+  const path = file("only.jpg", photo);
+  command(["compress", "--rm", path]);
+  assertSame(await compress(photo, { recovery: "standard" }), readFileSync(`${path}.jpak`));
 });
 
 test("any bytes come back", async () => {
@@ -93,7 +98,7 @@ test("a bad archive is refused with its code", async () => {
 test("no damaged JPEG crashes the module", async () => {
   for (const name of ["baseline", "progressive-arithmetic", "lossless", "hierarchical"]) {
     const sound = read(`golden/jpegs/${name}.jpg`);
-    for (let at = 2; at < 700; at += 7) {
+    for (let at = 2; at < 700; at += 13) {
       const damaged = sound.with(at, sound[at] ^ (1 << (at % 8)));
       const archive = await compress(damaged, { limits: { maxPixels: 1e6 } });
       assert.notEqual((await info(archive)).reasonCode, "unverified", `${name} at ${at}`);

@@ -56,7 +56,7 @@ test("a wrong argument is a TypeError that names it", async () => {
     [() => split(photo), /^options must be an object$/],
     [() => split(photo, { recipients: [7] }), /options\.recipients must be a string, bytes/],
     [() => split(photo, { recipients, mode: "open" }), /no mode "open"; choose from scrambled/],
-    [() => split(photo, { recipients, threshold: 0 }), /threshold/],
+    [() => split(photo, { recipients, threshold: 1024 }), /threshold/],
     [() => split(photo, { recipients, threshold: 65537 }), /threshold/],
     [() => join(photo, { crop: { left: 0, top: 0 } }), /options\.crop\.width must be/],
   ]) {

@@ -1,4 +1,4 @@
-// The package in Chromium, through Vite with no configuration.
+// The package in Chromium, through Vite.
 
 import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
@@ -45,8 +45,9 @@ async function open(t, url) {
   return { page, responses };
 }
 
-async function serve(t, kind, root) {
-  const server = await SERVERS[kind]({ root, configFile: false, logLevel: "error" });
+/** It ignores any file of configuration, unless `settings` say otherwise. */
+async function serve(t, kind, root, settings) {
+  const server = await SERVERS[kind]({ root, configFile: false, logLevel: "error", ...settings });
   const opened = await open(t, server.resolvedUrls.local[0]);
   t.after(() => server.close());
   return opened;
@@ -84,15 +85,20 @@ for (const kind of Object.keys(SERVERS)) {
   });
 }
 
-test("a page that restores the default method downloads at most 1 MB, gzipped", async (t) => {
-  const { page, responses } = await serve(t, "production", "examples/viewer");
-  await view(page, archive, 512);
-  const urls = responses.map((it) => it.url()).filter((url) => url.startsWith("http"));
-  let total = 0;
-  for (const url of urls) total += gzipSync(await (await fetch(url)).arrayBuffer()).length;
-  t.diagnostic(`${total} bytes in ${urls.length} files`);
-  assert.ok(total > 200_000 && total <= 1_000_000, `${total} bytes`);
-});
+for (const [root, settings] of [
+  ["tests/restoring"],
+  ["examples/viewer", { configFile: undefined }],
+]) {
+  test(`${root} downloads at most 1 MB, gzipped, for the default method`, async (t) => {
+    const { page, responses } = await serve(t, "production", root, settings);
+    await view(page, archive, 512);
+    const urls = responses.map((it) => it.url()).filter((url) => url.startsWith("http"));
+    let total = 0;
+    for (const url of urls) total += gzipSync(await (await fetch(url)).arrayBuffer()).length;
+    t.diagnostic(`${total} bytes in ${urls.length} files`);
+    assert.ok(total > 200_000 && total <= 1_000_000, `${total} bytes`);
+  });
+}
 
 test("it works in a worker of a single file on a disk, which may connect to nothing", async (t) => {
   const [{ output }] = await vite.build({

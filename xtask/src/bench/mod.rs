@@ -58,6 +58,9 @@ pub(crate) struct Args {
     /// The program, for `--parts view` and `containers`
     #[arg(long, default_value = "target/release/jpak")]
     jpak: PathBuf,
+    /// The JavaScript package, for `--parts wasm`
+    #[arg(long, value_name = "DIR", default_value = "target/npm")]
+    npm: PathBuf,
     #[command(flatten)]
     share: share::Flags,
     #[command(flatten)]
@@ -84,7 +87,7 @@ enum Part {
     View,
     /// `compress --any` beside zstd, xz and preflate-rs, on a tar, and on a long stream. It needs a release build
     Containers,
-    /// The JavaScript package beside native Lepton. It needs Node, and Rust's wasm32 target
+    /// The JavaScript package beside native Lepton. It needs Node, and `web --out target` first
     Wasm,
 }
 

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 use jpak::Method;
 
 use super::report::Group;
@@ -14,9 +14,14 @@ use super::{Args, Photo, enter, peers};
 const CALLS: [(&str, &str); 2] = [("4", "warm"), ("1", "first call")];
 
 pub(super) fn run(args: &Args, groups: &[&[Photo]]) -> Result<()> {
-    let (package, method) = (crate::web::released()?, Method::default().name());
+    let (package, method) = (&args.npm, Method::default().name());
+    ensure!(
+        package.is_dir(),
+        "there is no {}; run `cargo xtask web --out target`",
+        package.display()
+    );
     let script = Path::new(env!("CARGO_MANIFEST_DIR")).join("peers/node.mjs");
-    let [script, package] = [script, package].map(|path| path.display().to_string());
+    let [script, package] = [&script, package].map(|path| path.display().to_string());
 
     let mut codecs = Vec::new();
     for (calls, label) in CALLS {

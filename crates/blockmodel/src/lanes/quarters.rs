@@ -78,7 +78,7 @@ pub(crate) fn transpose<S: Simd>(rows: [i16x8<S>; 8]) -> [i16x8<S>; 8] {
 fn shuffle<S: Simd>(rows: [i16x8<S>; 8]) -> [i16x8<S>; 8] {
     unrolled!(i in [0, 1, 2, 3, 4, 5, 6, 7] => {
         let (first, second) = (rows[i / 2], rows[i / 2 + 4]);
-        if i % 2 == 0 { first.zip_low(second) } else { first.zip_high(second) }
+        if i.is_multiple_of(2) { first.zip_low(second) } else { first.zip_high(second) }
     })
 }
 
