@@ -101,7 +101,7 @@
 //!
 //! | Feature | Adds |
 //! |---|---|
-//! | `raster` | The module of that name, which reads and writes PNG, BMP and PNM |
+//! | `raster` | The module of that name, which reads and writes PNG, BMP and PNM, and reads WebP |
 //! | `share` | The module of that name, which shares photos privately |
 //! | `serde` | `Serialize` and `Deserialize` for options and reports. A missing option takes its default and an unknown one is an error. Dictionaries, threads and flags are left out |
 
