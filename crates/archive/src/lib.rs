@@ -29,6 +29,7 @@ mod options;
 mod policy;
 mod reader;
 mod recovery;
+mod restore;
 mod salvage;
 mod seekable;
 mod unwrapping;

@@ -7,9 +7,9 @@ use jpak_jpeg_file::Planes;
 use jpak_jpeg_file::exact::{Placed, Splitter};
 use jpak_stripes::{Model, Original, Stage};
 
-use crate::decoder::compared;
 use crate::format::{Census, Wrapping};
 use crate::policy::{Coded, Policy};
+use crate::restore::compared;
 use crate::{Encoder, Failure, wrapping};
 
 pub(crate) struct Unwrapped<'a> {

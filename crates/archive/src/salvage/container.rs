@@ -88,11 +88,7 @@ impl Salvage<'_> {
             Err(failure) if failure.may_be_damage() => return Ok(None),
             far => far?,
         };
-        let source = |it: Excerpt| match it.back {
-            0 => content.bytes.get(it.range()),
-            _ => far.get(&it).map(Vec::as_slice),
-        };
-        Ok(wrapping::make(step, &source).ok().map(Vec::from))
+        Ok(wrapping::make(step, &wrapping::source(&content.bytes, &far)).ok().map(Vec::from))
     }
 
     fn content<'s>(

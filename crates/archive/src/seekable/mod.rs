@@ -2,6 +2,7 @@
 
 mod loaded;
 mod planned;
+mod records;
 mod source;
 
 use std::fmt;

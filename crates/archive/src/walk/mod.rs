@@ -5,6 +5,7 @@
 
 mod added;
 mod mend;
+mod opened;
 mod window;
 
 use std::borrow::Cow;
@@ -19,6 +20,7 @@ use twox_hash::XxHash3_64;
 
 use added::Added;
 pub use mend::Mended;
+pub(crate) use opened::{Found, Opened};
 use window::Window;
 
 use crate::Failure;
@@ -26,61 +28,7 @@ use crate::format::envelope::{self, CHECKSUM_BYTES, LONGEST_PREAMBLE, Preamble, 
 use crate::format::index::{self, Entry, Index};
 use crate::format::record::{self, LONGEST_HEADER, kind};
 use crate::format::{Head, Part};
-use crate::kept::Kept;
 use crate::recovery::GROUP_BYTES;
-
-/// Where a part is in an archive.
-#[derive(Debug, Clone)]
-pub(crate) struct Found {
-    range: Range<u64>,
-    version: u8,
-}
-
-impl Found {
-    /// Where its head is.
-    pub(crate) fn position(&self) -> u64 {
-        self.range.start
-    }
-
-    fn parse<'a>(&self, bytes: &'a [u8]) -> Result<Part<'a>, Failure> {
-        match self.version {
-            1 => Head::of_body(bytes)?.with(std::iter::empty()),
-            _ => Part::parse(bytes),
-        }
-    }
-}
-
-/// An archive in memory that is intact, taken apart.
-pub(crate) struct Opened<'a> {
-    pub(crate) original: Original,
-    pub(crate) parts: Vec<Part<'a>>,
-    archive: &'a [u8],
-    found: Vec<Found>,
-}
-
-impl<'a> Opened<'a> {
-    pub(crate) fn new(archive: &'a [u8], limits: &Limits) -> Result<Self, Failure> {
-        let mut walk = Walk::of_slice(archive, limits);
-        let parse = |it: &Found| it.parse(&archive[it.range.start as usize..it.range.end as usize]);
-        let found = walk.all()?;
-        let parts = found.iter().map(parse).collect::<Result<_, _>>()?;
-        Ok(Self {
-            original: walk.summary.original.ok_or(Damage::OtherBytes)?,
-            parts,
-            archive,
-            found,
-        })
-    }
-
-    /// The parts that others may copy from.
-    pub(crate) fn kept(&self) -> Kept<io::Cursor<&'a [u8]>> {
-        let (mut kept, parts) = (Kept::of_slice(self.archive), self.parts.iter().zip(&self.found));
-        parts
-            .filter(|it| it.0.census.is_some())
-            .for_each(|it| kept.note(it.0.offset, it.1.position()));
-        kept
-    }
-}
 
 /// What the framing as a whole says.
 #[derive(Debug, Clone, Default)]

@@ -1,7 +1,7 @@
 //! Tests that run the real binary.
 
-mod containers;
 mod albums;
+mod containers;
 mod damage;
 mod dictionaries;
 mod files;

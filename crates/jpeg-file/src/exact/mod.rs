@@ -31,12 +31,14 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod cut;
 pub(crate) mod find;
 mod join;
 mod map;
 mod pack_huffman;
 mod pack_quant;
 mod rebuild;
+mod recipe;
 mod salvage;
 mod scale;
 mod scouts;
@@ -44,14 +46,16 @@ mod split;
 mod stack;
 mod structure;
 
+pub use cut::Cut;
 #[doc(hidden)]
 pub use find::{Extent, Placed, Sighting, sight, usual_tables};
 pub use join::Joiner;
 #[doc(hidden)]
 pub use map::{Source, Stretch, metadata, next_image};
 pub use rebuild::{Encoded, Rebuilder};
+pub use recipe::Recipe;
 #[doc(hidden)]
 pub use salvage::{Remains, Salvaged, salvage};
 #[doc(hidden)]
 pub use scouts::{Next, Scouts, Unread};
-pub use split::{Cut, Recipe, Splitter};
+pub use split::Splitter;

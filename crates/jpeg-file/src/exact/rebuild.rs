@@ -54,7 +54,7 @@ pub struct Rebuilder<'a> {
     pub(super) sections: Vec<Section<'a>>,
     pub(super) main: Main,
     /// The first layer of each stripe, and the number of layers. Empty if none is stacked.
-    stacks: Vec<usize>,
+    pub(super) stacks: Vec<usize>,
 }
 
 /// A stripe that is ready for the [`Joiner`].
@@ -137,53 +137,6 @@ impl<'a> Rebuilder<'a> {
         (0..rebuilder.stacks.len().saturating_sub(1))
             .try_for_each(|index| rebuilder.check_stack(index, limits))?;
         Ok(rebuilder)
-    }
-
-    fn check_stack(&self, index: usize, limits: &Limits) -> Result<(), Error> {
-        let (layers, header) = (self.layers(index), |layer| &self.frame_of(layer).header);
-        if layers.len() > limits.frames
-            || !layers.clone().all(|layer| stack::fit(header(layers.start), header(layer)))
-        {
-            return Err(Error::BadRecipe("the layers of a stripe do not fit one another"));
-        }
-        limits.check_memory(header(layers.start).block_count(self.rows(index)))
-    }
-
-    pub(super) fn is_stacked(&self) -> bool {
-        !self.stacks.is_empty()
-    }
-
-    pub(super) fn layer_count(&self) -> usize {
-        self.sections.last().map_or(0, |last| last.layers.end)
-    }
-
-    /// The layers of a stripe.
-    pub(super) fn layers(&self, index: usize) -> Range<usize> {
-        if self.is_stacked() {
-            self.stacks[index]..self.stacks[index + 1]
-        } else {
-            index..index + 1
-        }
-    }
-
-    /// The stripe that a layer is in, and how many shares come before its own there.
-    pub(super) fn place_of(&self, layer: usize) -> (usize, usize) {
-        match self.stacks.partition_point(|&start| start <= layer).checked_sub(1) {
-            None => (layer, 0),
-            Some(stripe) => {
-                let before = self.stacks[stripe]..layer;
-                (stripe, before.map(|layer| self.frame_of(layer).scans.len()).sum())
-            }
-        }
-    }
-
-    fn frame_of(&self, layer: usize) -> &FrameLayout {
-        &self.frames[self.locate(layer).0.frame]
-    }
-
-    /// The MCU rows in a stripe.
-    fn rows(&self, index: usize) -> usize {
-        self.layers(index).map(|layer| self.locate(layer).1.len()).sum()
     }
 
     /// The number of stripes.

@@ -5,43 +5,15 @@ use super::scale::{Ending, Scale};
 use super::scouts::{Next, Scouts, Unread};
 use super::stack;
 use super::structure::{Striping, StructureWriter};
+use super::{Cut, Recipe};
 use crate::frame::FrameDecoder;
 use crate::scan::Purpose;
 use crate::scan::decoder::ScanDecoder;
-use crate::syntax::layout::FrameLayout;
 use crate::syntax::walk::{ItemKind, Outline};
 use crate::{Error, Limits, Planes, Process};
 
 /// A frame with fewer stripes, or with fewer stretches of data, is not worth scouting.
 const FEW: usize = 4;
-
-/// Where to cut frames into stripes. It depends on nothing but the frame's size.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub struct Cut {
-    row_multiple: usize,
-    blocks: usize,
-}
-
-impl Cut {
-    /// One stripe for each frame.
-    pub const WHOLE: Self = Self::new(1, usize::MAX);
-
-    /// Stripes of about `blocks` blocks. All but the last of a frame are equally high, at a
-    /// multiple of `row_multiple` MCU rows; in a lossless frame, at a multiple of 8 times that.
-    pub const fn new(row_multiple: usize, blocks: usize) -> Self {
-        Self { row_multiple, blocks }
-    }
-
-    /// The MCU rows in a stripe of `frame`.
-    fn rows(self, frame: &FrameLayout) -> usize {
-        let (rows, blocks) = (frame.mcu_rows(), self.blocks.max(1) as u64);
-        let stripes = frame.header.block_count(rows).saturating_add(blocks / 2) / blocks;
-        let scale = if frame.header.process == Process::Lossless { 8 } else { 1 };
-        let multiple = self.row_multiple.clamp(1, 1 << 16) * scale;
-        let even = (rows as u64).div_ceil(stripes.max(1)) as usize;
-        even.next_multiple_of(multiple).min(rows)
-    }
-}
 
 /// Takes a file apart, a stripe at a time. Only that stripe's coefficients are ever in memory.
 #[derive(Debug)]
@@ -307,44 +279,5 @@ impl<'a> Splitter<'a> {
         let stripings = frames.map(|(frame, done)| (frame.mcu_rows(), done.striping));
         let structure = writer.finish(stripings, &self.stacks);
         Recipe { structure, literals, edits: self.edits, shares: self.shares, has_noise }
-    }
-}
-
-/// All that rebuilding needs besides the stripes. `docs/format/RECIPE.md` gives the format.
-#[derive(Debug, Clone)]
-pub struct Recipe<'a> {
-    structure: Vec<u8>,
-    literals: Vec<&'a [u8]>,
-    edits: Vec<u8>,
-    shares: Option<Vec<u8>>,
-    has_noise: bool,
-}
-
-impl Recipe<'_> {
-    /// Whether a progressive or arithmetic scan seemed to lose its place, as after damage, or a
-    /// scan that went wrong has a long run of one byte.
-    ///
-    /// It may have found it again, or filled the stripes with noise that costs more to code than
-    /// the bytes it came from. So try a [wary](Splitter::wary) split too, and keep the smaller.
-    pub fn has_noise(&self) -> bool {
-        self.has_noise
-    }
-
-    /// The order of things, and the headers. It is small and tightly packed.
-    pub fn structure(&self) -> &[u8] {
-        &self.structure
-    }
-
-    /// For each stripe and each scan of its frame, the length of its share, as a varint. `None` if
-    /// stripes depend on one another, as in arithmetic and lossless scans.
-    #[doc(hidden)]
-    pub fn shares(&self) -> Option<&[u8]> {
-        self.shares.as_deref()
-    }
-
-    /// Metadata, tails and the like, borrowed from the file where possible. Keep their
-    /// concatenation, which a general compressor can shrink.
-    pub fn literals(&self) -> impl Iterator<Item = &[u8]> {
-        self.literals.iter().copied().chain((!self.edits.is_empty()).then_some(&self.edits[..]))
     }
 }

@@ -1,13 +1,16 @@
 //! Stacking small pictures, each a *layer*, into one stripe. A coder then starts up once for all of
 //! them, and goes on learning from one to the next.
 
+use std::ops::Range;
+
 use jpak_jpeg_core::QuantTable;
 
+use super::Rebuilder;
 use crate::syntax::layout::FrameLayout;
-use crate::{FrameHeader, Planes, Process};
+use crate::{Error, FrameHeader, Limits, Planes, Process};
 
 /// Whether their planes are of one kind, and have the same widths and MCUs.
-pub(super) fn fit(a: &FrameHeader, b: &FrameHeader) -> bool {
+fn fit(a: &FrameHeader, b: &FrameHeader) -> bool {
     let kind = |it: &FrameHeader| (it.process == Process::Lossless, it.components.len());
     let shape = |it: &FrameHeader, index| (it.plane_size(index).0, it.mcu(index));
     kind(a) == kind(b) && (0..a.components.len()).all(|index| shape(a, index) == shape(b, index))
@@ -66,5 +69,54 @@ pub(super) fn extract(stack: &Planes, header: &FrameHeader, first: usize, layer:
             }
         }
         _ => {}
+    }
+}
+
+impl Rebuilder<'_> {
+    pub(super) fn check_stack(&self, index: usize, limits: &Limits) -> Result<(), Error> {
+        let (layers, header) = (self.layers(index), |layer| &self.frame_of(layer).header);
+        if layers.len() > limits.frames
+            || !layers.clone().all(|layer| fit(header(layers.start), header(layer)))
+        {
+            return Err(Error::BadRecipe("the layers of a stripe do not fit one another"));
+        }
+        limits.check_memory(header(layers.start).block_count(self.rows(index)))
+    }
+
+    pub(super) fn is_stacked(&self) -> bool {
+        !self.stacks.is_empty()
+    }
+
+    pub(super) fn layer_count(&self) -> usize {
+        self.sections.last().map_or(0, |last| last.layers.end)
+    }
+
+    /// The layers of a stripe.
+    pub(super) fn layers(&self, index: usize) -> Range<usize> {
+        if self.is_stacked() {
+            self.stacks[index]..self.stacks[index + 1]
+        } else {
+            index..index + 1
+        }
+    }
+
+    /// The stripe that a layer is in, and how many shares come before its own there.
+    pub(super) fn place_of(&self, layer: usize) -> (usize, usize) {
+        match self.stacks.partition_point(|&start| start <= layer).checked_sub(1) {
+            None => (layer, 0),
+            Some(stripe) => {
+                let before = self.stacks[stripe]..layer;
+                (stripe, before.map(|layer| self.frame_of(layer).scans.len()).sum())
+            }
+        }
+    }
+
+    pub(super) fn frame_of(&self, layer: usize) -> &FrameLayout {
+        &self.frames[self.locate(layer).0.frame]
+    }
+
+    /// The MCU rows in a stripe.
+    pub(super) fn rows(&self, index: usize) -> usize {
+        self.layers(index).map(|layer| self.locate(layer).1.len()).sum()
     }
 }
