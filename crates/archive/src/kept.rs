@@ -6,7 +6,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use jpak_containers::Excerpt;
 use tempfile::SpooledTempFile;
 
-use crate::seekable::{Loaded, Source};
+use crate::seekable::{Loaded, Shelf, Source};
 use crate::wrapping::{Earlier, not_there};
 use crate::{Decoder, Failure};
 
@@ -20,6 +20,7 @@ pub(crate) struct Kept<F> {
     spool: Option<Source<SpooledTempFile>>,
     /// Each part's offset, whether it is in the spool, and its position.
     places: Vec<(u64, bool, u64)>,
+    shelf: Shelf,
 }
 
 impl<'a> Kept<Cursor<&'a [u8]>> {
@@ -30,7 +31,8 @@ impl<'a> Kept<Cursor<&'a [u8]>> {
 
 impl<F: Read + Seek> Kept<F> {
     pub(crate) fn new(file: Option<F>) -> Self {
-        Self { file: file.and_then(|it| Source::new(it).ok()), spool: None, places: Vec::new() }
+        let file = file.and_then(|it| Source::new(it).ok());
+        Self { file, spool: None, places: Vec::new(), shelf: Shelf::default() }
     }
 
     /// Takes note of a part that is known to be at this `position` in the file.
@@ -58,7 +60,7 @@ impl<F: Read + Seek> Kept<F> {
         let file = spool.lengthened(records.len() as u64);
         file.seek(SeekFrom::End(0)).and_then(|_| file.write_all(records)).map_err(|error| {
             let purpose = "cannot keep a container's earlier pictures in a temporary file";
-            io::Error::new(error.kind(), format!("{purpose}, which only a pipe needs: {error}"))
+            io::Error::new(error.kind(), format!("{purpose}, as a stream must: {error}"))
         })
     }
 }
@@ -69,19 +71,26 @@ impl<F: Read + Seek> Earlier for Kept<F> {
         decoder: &Decoder,
         offset: u64,
         excerpts: &[Excerpt],
+        budget: &mut u64,
     ) -> Result<Vec<Vec<u8>>, Failure> {
         fn from(
             source: Option<&mut Source<impl Read + Seek>>,
-            (decoder, position, excerpts): (&Decoder, u64, &[Excerpt]),
+            shelf: &mut Shelf,
+            (offset, position): (u64, u64),
+            (decoder, excerpts, budget): (&Decoder, &[Excerpt], &mut u64),
         ) -> Result<Vec<Vec<u8>>, Failure> {
             let source = source.ok_or_else(not_there)?;
-            Loaded::at(decoder, source, position)?.excerpts(decoder, source, excerpts)
+            let part = shelf
+                .take(offset)
+                .map_or_else(|| Loaded::at(decoder, source, position, *budget), Ok)?;
+            shelf.put(part).excerpts(decoder, source, excerpts, budget)
         }
         let index =
             self.places.binary_search_by_key(&offset, |it| it.0).map_err(|_| not_there())?;
-        match self.places[index] {
-            (_, true, position) => from(self.spool.as_mut(), (decoder, position, excerpts)),
-            (_, false, position) => from(self.file.as_mut(), (decoder, position, excerpts)),
+        let ((_, is_spooled, position), wanted) = (self.places[index], (decoder, excerpts, budget));
+        match is_spooled {
+            true => from(self.spool.as_mut(), &mut self.shelf, (offset, position), wanted),
+            false => from(self.file.as_mut(), &mut self.shelf, (offset, position), wanted),
         }
     }
 }

@@ -100,7 +100,8 @@ impl<'a> Policy<'a> {
             true => literals::compress_bulk(self.file).map(Compressed::from),
             false => self.compress(),
         };
-        self.store(Reason::NotJpeg, None, Stage::Literals.parallel(pack))
+        let detail = self.pictures.map(|_| "no JPEG was found in it".into());
+        self.store(Reason::NotJpeg, detail, Stage::Literals.parallel(pack))
     }
 
     fn choose(&self, modelled: Result<Built, Error>) -> Result<Coded, Failure> {

@@ -61,7 +61,8 @@ impl Decoder {
         }
         let mut content = Vec::new();
         self.rebuild(part, shares, &mut content)?;
-        let far = wrapping::gather(self, earlier, part.offset, wrapping::far_excerpts(&part.plan))?;
+        let far =
+            wrapping::gather(self, earlier, part.stretch(), wrapping::far_excerpts(&part.plan))?;
         let source = wrapping::source(&content, &far);
         wrapping::follow(&self.pipeline, &part.plan, source, part.original, file)
     }

@@ -2,6 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::io::Write;
+use std::ops::Range;
 
 use jpak_containers::{Excerpt, Plan, Step};
 use jpak_stripes::{Damage, Error, Original, Pipeline, Stage};
@@ -10,12 +11,14 @@ use crate::{Decoder, Failure};
 
 /// The parts that came before.
 pub(crate) trait Earlier {
-    /// The bytes of these `excerpts`, all of the content of the part at this `offset`.
+    /// The bytes of these `excerpts`, all of the content of the part at this `offset`. The length of
+    /// that comes off the `budget`.
     fn excerpts(
         &mut self,
         decoder: &Decoder,
         offset: u64,
         excerpts: &[Excerpt],
+        budget: &mut u64,
     ) -> Result<Vec<Vec<u8>>, Failure>;
 }
 
@@ -23,17 +26,19 @@ pub(crate) fn not_there() -> Failure {
     Failure::malformed("its plan names a part that is not there")
 }
 
-/// The bytes of some `excerpts` in the plan of the part at `offset`. Each part is asked once.
+/// The bytes of some `excerpts` in the plan of the part for this `stretch`. Each part is asked once.
 pub(crate) fn gather(
     decoder: &Decoder,
     earlier: &mut dyn Earlier,
-    offset: u64,
+    stretch: Range<u64>,
     excerpts: impl IntoIterator<Item = Excerpt>,
 ) -> Result<BTreeMap<Excerpt, Vec<u8>>, Failure> {
     let (excerpts, mut all) = (Vec::from_iter(BTreeSet::from_iter(excerpts)), BTreeMap::new());
+    let mut budget = Plan::reach(stretch.end - stretch.start);
     for group in excerpts.chunk_by(|a, b| a.back == b.back) {
-        let offset = offset.checked_sub(group[0].back).ok_or_else(not_there)?;
-        all.extend(group.iter().copied().zip(earlier.excerpts(decoder, offset, group)?));
+        let offset = stretch.start.checked_sub(group[0].back).ok_or_else(not_there)?;
+        let budget = if offset == stretch.start { &mut { u64::MAX } } else { &mut budget };
+        all.extend(group.iter().copied().zip(earlier.excerpts(decoder, offset, group, budget)?));
     }
     Ok(all)
 }

@@ -23,6 +23,10 @@
  * call that fails sets its results to NULL or 0, unless it says otherwise. The library never
  * prints, and any bytes are safe to give it.
  *
+ * Memory. A call needs 256 kB of stack, which is more than musl gives a thread by default. The calls
+ * that take a whole file first ask the system for what it should need. If an allocation fails all
+ * the same, or in a stream, the process is aborted.
+ *
  * Pointers. NULL is JPAK_ERROR_BAD_ARGUMENT, with four exceptions: `options` that a call only
  * reads, where it stands for the defaults; bytes whose length is 0; a callback's `context`; and
  * the functions that free, which ignore it. Any other pointer must be valid, for the length that
@@ -91,7 +95,8 @@ typedef struct jpak_seekable jpak_seekable;
  * Makes one archive of all that is written to it, in bounded memory.
  *
  * It holds the first 32 MiB, and a file no longer than that gets the archive that `jpak_compress`
- * makes. From then on it holds one picture or 13 MiB, and with recovery data 48 MiB more.
+ * makes. From then on it holds one picture or 13 MiB, and with recovery data 48 MiB more. With
+ * `JPAK_OPTION_ANY` it holds 32 MiB throughout.
  */
 typedef struct jpak_writer jpak_writer;
 
@@ -336,6 +341,12 @@ typedef ptrdiff_t (*jpak_read_at_fn)(void *context,
  * 3 GiB, or 512 MiB where addresses have 32 bits.
  */
 #define JPAK_OPTION_MAX_MEMORY 8
+
+/**
+ * 1 to look for JPEGs inside a file of any kind, such as a PDF or a ZIP. The default is 0: what is
+ * no JPEG is then just stored. Restoring such an archive as a stream may take a temporary file.
+ */
+#define JPAK_OPTION_ANY 9
 
 /**
  * No method: the file went through a general compressor. Only `jpak_info` has this.

@@ -69,7 +69,9 @@ fn check(start: *const u8, length: usize, name: &str) -> Result<(), Error> {
 ///
 /// Rust ends the process when an allocation fails, so work whose need is known asks first.
 pub(crate) fn afford(bytes: u64) -> Result<(), Error> {
-    let mut block = Vec::<u8>::new();
+    /// For what no estimate counts: a coder's tables and scratch, and the general compressor's window.
+    const SLACK: u64 = 24 << 20;
+    let (bytes, mut block) = (bytes.saturating_add(SLACK), Vec::<u8>::new());
     let reserved = block.try_reserve_exact(usize::try_from(bytes).unwrap_or(usize::MAX));
     black_box(block);
     reserved.map_err(|_| {

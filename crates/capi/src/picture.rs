@@ -9,7 +9,7 @@ use jpak::{Decoder, Failure, FileKind, JpegInfo};
 
 use crate::border::{afford, cleared, input};
 use crate::options::jpak_options;
-use crate::status::{Error, JPAK_ERROR_UNWRITABLE, call, jpak_status};
+use crate::status::{Error, JPAK_ERROR_NOT_AN_ARCHIVE, JPAK_ERROR_UNWRITABLE, call, jpak_status};
 use crate::whole::restore;
 
 /// A decoded picture. Only `jpak_decode` makes one. You may change its pixels, but not its fields.
@@ -69,7 +69,11 @@ pub unsafe extern "C" fn jpak_picture_free(picture: Option<Box<jpak_picture>>) {
 fn decode(decoder: &Decoder, file: &[u8]) -> Result<Decoded, Error> {
     let jpeg = match FileKind::of(file) {
         Some(FileKind::Archive) => Cow::Owned(restore(decoder, file)?),
-        _ => Cow::Borrowed(file),
+        Some(FileKind::Jpeg) => Cow::Borrowed(file),
+        _ => {
+            let message = "this is neither a JPEG nor a jpak archive";
+            return Err(Error::new(JPAK_ERROR_NOT_AN_ARCHIVE, message));
+        }
     };
     let JpegInfo { width, height, sampling, .. } = JpegInfo::read(&jpeg)?;
     let pixels = u64::from(width) * u64::from(height);

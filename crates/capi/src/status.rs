@@ -6,6 +6,7 @@ use std::ffi::{CString, c_char};
 use std::fmt::Display;
 use std::io;
 use std::panic::{self, AssertUnwindSafe};
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{LazyLock, Once};
 
 use jpak::Code;
@@ -121,12 +122,21 @@ impl From<io::Error> for Error {
 
 /// Runs the body of an exported function, and turns its error or panic into a status and a message.
 pub(crate) fn call(body: impl FnOnce() -> Result<(), Error>) -> jpak_status {
-    // The default hook prints. libjpak has a standard library to itself, so no other code is hushed.
+    // The default hook prints. A Rust program may share it with us, so it is hushed only during calls.
     static HUSH: Once = Once::new();
-    if !cfg!(test) {
-        HUSH.call_once(|| panic::set_hook(Box::new(|_| {})));
-    }
-    let result = panic::catch_unwind(AssertUnwindSafe(body)).unwrap_or_else(|payload| {
+    static CALLS: AtomicUsize = AtomicUsize::new(0);
+    HUSH.call_once(|| {
+        let hook = panic::take_hook();
+        panic::set_hook(Box::new(move |info| {
+            if CALLS.load(Relaxed) == 0 {
+                hook(info);
+            }
+        }));
+    });
+    CALLS.fetch_add(1, Relaxed);
+    let result = panic::catch_unwind(AssertUnwindSafe(body));
+    CALLS.fetch_sub(1, Relaxed);
+    let result = result.unwrap_or_else(|payload| {
         let text = payload.downcast_ref::<String>().map(String::as_str);
         let text = text.or(payload.downcast_ref::<&str>().copied()).unwrap_or("a panic");
         Err(Error::new(JPAK_ERROR_INTERNAL, format_args!("a bug in jpak stopped the call: {text}")))

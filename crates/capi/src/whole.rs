@@ -66,6 +66,7 @@ pub unsafe extern "C" fn jpak_repair(
     give(out, out_length, || {
         // SAFETY: By the contract, `in` is null or has `length` bytes.
         let archive = unsafe { input(r#in, length, "in") }?;
+        afford(2 * length as u64)?;
         Ok(jpak_options::decoder(options).repair(archive)?.0)
     })
 }

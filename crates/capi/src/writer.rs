@@ -14,7 +14,8 @@ use crate::status::{Error, call, jpak_status};
 /// Makes one archive of all that is written to it, in bounded memory.
 ///
 /// It holds the first 32 MiB, and a file no longer than that gets the archive that `jpak_compress`
-/// makes. From then on it holds one picture or 13 MiB, and with recovery data 48 MiB more.
+/// makes. From then on it holds one picture or 13 MiB, and with recovery data 48 MiB more. With
+/// `JPAK_OPTION_ANY` it holds 32 MiB throughout.
 pub struct jpak_writer(Option<Writer<Sink>>);
 
 /// Makes a writer that gives its archive to `write`. Pass `*writer` to `jpak_writer_free`.
@@ -42,9 +43,14 @@ pub unsafe extern "C" fn jpak_writer_write(
     length: usize,
 ) -> jpak_status {
     call(|| {
-        let writer = required(writer, "writer")?.0.as_mut().ok_or_else(finished)?;
+        let place = &mut required(writer, "writer")?.0;
+        // A wrong argument ends it, so that no archive can lack those bytes.
+        let mut writer = place.take().ok_or_else(finished)?;
         // SAFETY: By the contract, `in` is null or has `length` bytes.
-        Ok(writer.write_all(unsafe { input(r#in, length, "in") }?)?)
+        let bytes = unsafe { input(r#in, length, "in") }?;
+        let written = writer.write_all(bytes);
+        *place = Some(writer);
+        Ok(written?)
     })
 }
 
@@ -65,5 +71,5 @@ pub extern "C" fn jpak_writer_free(writer: Option<Box<jpak_writer>>) {
 }
 
 fn finished() -> Error {
-    Error::argument("the writer is finished")
+    Error::argument("the writer is finished, or was given a wrong argument")
 }

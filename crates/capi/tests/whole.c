@@ -148,7 +148,7 @@ static void pictures_decode(void) {
     OK(jpak_decode(jpeg.data, jpeg.length / 2, NULL, &one));
     CHECK(one->incomplete);
     jpak_picture_free(one);
-    FAILS(jpak_decode((const uint8_t *)"text", 4, NULL, &one), JPAK_ERROR_BAD_JPEG, "JPEG");
+    FAILS(jpak_decode((const uint8_t *)"text", 4, NULL, &one), JPAK_ERROR_NOT_AN_ARCHIVE, "JPEG");
 
     /* The limit is on the result, which is three times a grey picture. */
     bytes grey = load("golden/jpegs/grey.jpg");

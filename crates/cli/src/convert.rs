@@ -11,6 +11,7 @@ use jpak_files::{Destination, Input, Outputs, Removal, Share, Source, Writing};
 use crate::batch::{Batch, Footprint};
 use crate::explain::refusal;
 use crate::input::{HELD, decoder_for, kind_of};
+use crate::kind::Kind;
 use crate::mirror::Mirror;
 use crate::output::{OutputFlags, Tally};
 use crate::report::{Done, Outcome, Verb};
@@ -33,6 +34,11 @@ pub(crate) trait Conversion: Sync {
 
     /// About the most memory that the conversion takes, with the input, and the conversion itself.
     fn plan<'a>(&'a self, input: &'a Input) -> (u64, impl Convert);
+
+    /// Whether an earlier run may have copied this input instead.
+    fn may_copy(&self, _input: &Input) -> bool {
+        false
+    }
 
     /// Refuses an output that is not worth keeping.
     fn accept(&self, _source: &Source, _done: &Done) -> Result<()> {
@@ -101,7 +107,13 @@ impl Files {
         };
         let job = Job { flags, outputs: &outputs, batch, removes: self.rm, updates };
         batch.run(Verb { on_archives, ..C::VERB }, footprint, |source, share| {
-            job.convert(conversion, source, read(source)?, share)
+            let input = read(source)?;
+            // An archive beside its old copy would leave two versions of one file.
+            if mirror.as_ref().is_some_and(|it| it.has_copy(source)) && conversion.may_copy(&input)
+            {
+                return Ok(Outcome::Skipped(Kind::of(input.path(), input.bytes()), source.size()));
+            }
+            job.convert(conversion, source, input, share)
         })
     }
 }

@@ -26,6 +26,10 @@ impl Mirror<'_> {
         }
     }
 
+    pub(crate) fn has_copy(&self, source: &Source) -> bool {
+        matches!(source, Source::InFolder { below, .. } if self.folder.join(below).exists())
+    }
+
     pub(crate) fn file(&self, source: &Source) -> Result<Outcome> {
         let input = source.open()?.read_or_stream(0)?;
         let destination = self.outputs.destination(source, |path| Ok(path.into()))?;

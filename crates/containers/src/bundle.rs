@@ -1,11 +1,11 @@
 //! Laying out the content of a stretch, and the plan that leads back from it.
 
 use std::borrow::Cow;
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, HashMap, HashSet};
 use std::ops::Range;
 
 use crate::Scan;
-use crate::known::{self, Known, Name};
+use crate::known::{self, Known, Name, Place};
 use crate::lenders::{self, Lenders};
 use crate::node::{Lack, Layer, Node, Thing};
 use crate::plan::{Action, Excerpt, FAR_EXCERPT, Plan, Step};
@@ -60,8 +60,16 @@ impl<'a> Scan<'a> {
         let (pictures, lenders, names, far) = Default::default();
         let bundle = Bundle { content, plan, pictures, lenders, repeats: 0, offset, names, far };
         let lenders = self.lenders.clone();
-        let mut layout =
-            Layout { bundle, known, pieces: Vec::new(), length: 0, lenders, waiting: Vec::new() };
+        let mut layout = Layout {
+            bundle,
+            known,
+            sources: HashSet::new(),
+            reach: Plan::reach(self.bytes.len() as u64),
+            pieces: Vec::new(),
+            length: 0,
+            lenders,
+            waiting: Vec::new(),
+        };
         let steps = layout.lay(self.bytes, &self.nodes);
         if !layout.waiting.is_empty() {
             layout.lend(lenders::first_in(self.ahead));
@@ -78,6 +86,9 @@ impl<'a> Scan<'a> {
 struct Layout<'a, 'b> {
     bundle: Bundle<'a>,
     known: Option<&'b Known>,
+    /// The earlier stretches that it copies from, and the content that further ones may have.
+    sources: HashSet<u64>,
+    reach: u64,
     /// The content so far, and its length.
     pieces: Vec<&'b [u8]>,
     length: usize,
@@ -208,7 +219,13 @@ impl<'b> Layout<'_, 'b> {
         if let Some(range) = self.bundle.names.get(name).filter(|_| length >= NEAR_EXCERPT) {
             return Some(Excerpt { back: 0, start: range.start, length });
         }
-        let (offset, start) = self.known?.find(name).filter(|_| length >= FAR_EXCERPT)?;
+        let Place { offset, content, start } =
+            self.known?.find(name).filter(|_| length >= FAR_EXCERPT)?;
+        if !self.sources.contains(&offset) {
+            self.reach = self.reach.checked_sub(content.into())?;
+            self.sources.insert(offset);
+        }
+        let start = start as usize;
         let excerpt = Excerpt { back: self.bundle.offset.checked_sub(offset)?, start, length };
         self.bundle.far.entry(excerpt).or_insert_with(|| bytes.to_vec());
         Some(excerpt)

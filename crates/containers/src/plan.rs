@@ -62,6 +62,12 @@ impl Plan {
         }
     }
 
+    /// The most content that the other stretches may have together, from which the plan for one of
+    /// this `length` copies. Reading any of them may take as long as restoring it.
+    pub fn reach(length: u64) -> u64 {
+        length.saturating_mul(128)
+    }
+
     /// Whether the stretch is just its content, so that it has no steps.
     pub fn is_plain(&self) -> bool {
         self.steps.is_empty()

@@ -18,7 +18,7 @@ const SMALL: usize = 256;
 /// Each byte of the file pays for so many to be unwrapped, or looked at in vain. So a bomb, or a
 /// million false starts, take time in proportion to the file. No more than `CREDIT` is saved up.
 const PAY: i64 = 24;
-const CREDIT: i64 = 32 << 20;
+const CREDIT: i64 = 256 << 20;
 /// How far an outermost stream may expand on its own pay.
 const RATIO: usize = 16;
 

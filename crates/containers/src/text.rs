@@ -38,11 +38,28 @@ impl Alphabet {
                 let before = bytes[from..probe].iter().rev().take_while(|&&it| self.has(it));
                 let start = probe - before.count();
                 if self.run(&bytes[start..bytes.len().min(start + LINE)]) == LINE {
-                    return (start < to).then_some(start);
+                    return (start < to).then(|| self.first_line(bytes, from, start));
                 }
             }
         }
         None
+    }
+
+    /// Short lines may come before the `long` one. Only the start of a JPEG tells them from words.
+    fn first_line(self, bytes: &[u8], from: usize, long: usize) -> usize {
+        let leads_here = |&start: &usize| {
+            let mut at = start;
+            while at < long && self.run(&bytes[at..long]) + self.line_end(&bytes[at..]) > 0 {
+                at += self.run(&bytes[at..long]);
+                at += self.line_end(&bytes[at..]);
+            }
+            at == long
+        };
+        let is_jpeg =
+            |&at: &usize| bytes[at..].starts_with(b"/9j/") || bytes[at..].starts_with(b"/9j\\/");
+        let places = long.saturating_sub(1024).max(from)..long;
+        let first = places.filter(|_| self == Self::Base64).rfind(is_jpeg);
+        first.filter(leads_here).unwrap_or(long)
     }
 
     /// The length of the line end that `bytes` start with.
@@ -53,6 +70,8 @@ impl Alphabet {
             let escape = ESCAPES.iter().find(|it| self == Self::Base64 && rest.starts_with(it));
             length += match (escape, rest.first()) {
                 (Some(escape), _) => escape.len(),
+                // JSON may escape each slash.
+                _ if self == Self::Base64 && rest.starts_with(b"\\/") => 1,
                 (_, Some(byte)) if byte.is_ascii_whitespace() => 1,
                 _ => break,
             };
@@ -86,7 +105,7 @@ impl<'a> Text<'a> {
             rest = after;
             // Ghostscript breaks a line early rather than start one with a per cent sign.
             let is_short = |line: &[u8]| alphabet.run(&line[..line.len().min(LINE)]) < LINE;
-            if end.is_empty() || is_short(line) && is_short(rest) {
+            if end.is_empty() || end != b"\\" && is_short(line) && is_short(rest) {
                 break;
             }
             lines.push((line.len(), end));

@@ -59,8 +59,8 @@ pub fn deflate(plain: &[u8], hints: &[u8]) -> Result<Vec<u8>, BadHints> {
         Piece::Lead(count, bits) => out.write(bits, count),
         Piece::Block(block) => block.write(plain, start, &mut out),
     };
-    walk(coder, &mut surprises, plain, [0; 5], std::iter::repeat(&nothing), write)?;
-    Ok(std::mem::take(out.bytes()))
+    let end = walk(coder, &mut surprises, plain, [0; 5], std::iter::repeat(&nothing), write)?;
+    (end == plain.len()).then(|| std::mem::take(out.bytes())).ok_or(BadHints)
 }
 
 /// Whether a match stands where none was foretold. That is so rare that the gaps are listed.
@@ -105,7 +105,7 @@ enum Piece<'a> {
     Block(&'a Block),
 }
 
-/// Hands each piece to `write`, with the place where its plain bytes start.
+/// Hands each piece to `write`, with the place where its plain bytes start. Gives where the last ends.
 fn walk<'a>(
     coder: &mut impl Coder,
     surprises: &mut impl Surprises,
@@ -113,7 +113,7 @@ fn walk<'a>(
     opening: [u32; 5],
     offers: impl Iterator<Item = &'a Block>,
     mut write: impl FnMut(Piece<'_>, usize),
-) -> Result<(), BadHints> {
+) -> Result<usize, BadHints> {
     let [level, lead, bits, history, count] = opening.map(|it| Number::default().code(coder, it));
     let (mut start, count) = (history as usize, count as usize);
     if lead > 7 || start > plain.len() || count > most_blocks(plain.len()) || plain.len() >> 31 > 0
@@ -128,7 +128,7 @@ fn walk<'a>(
         write(Piece::Block(&block), start);
         start = block.end;
     }
-    Ok(())
+    Ok(start)
 }
 
 #[derive(Default)]

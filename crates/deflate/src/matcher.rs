@@ -131,7 +131,7 @@ impl<'a> Matcher<'a> {
         }
         self.listed = self.listed.max(at + 1);
 
-        let most = if self.steps > STEPS * (at + WINDOW) as u64 { 1 } else { most };
+        let most = if self.steps > STEPS * (at + LONGEST_MATCH) as u64 { 1 } else { most };
         let (mut place, mut found) = (at, None);
         for _ in 0..most {
             place = self.earlier[place % WINDOW] as usize;

@@ -200,6 +200,11 @@ impl<'a> Part<'a> {
         head.with(std::iter::from_fn(|| record::take(&mut reader).ok().map(|piece| piece.1)))
     }
 
+    /// Where it lies in the original.
+    pub(crate) fn stretch(&self) -> std::ops::Range<u64> {
+        self.offset..self.offset.saturating_add(self.original.length)
+    }
+
     /// How many stripes of `blocks` blocks to hold at once: as many as the bytes could pay for at
     /// a bit a block, so that threads do not multiply what a forged archive can claim.
     pub(crate) fn stripes_at_once(&self, blocks: usize) -> usize {

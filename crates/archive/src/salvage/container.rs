@@ -84,7 +84,7 @@ impl Salvage<'_> {
         if near.iter().any(|excerpt| content.holes_in(excerpt.range()).next().is_some()) {
             return Ok(None);
         }
-        let far = match wrapping::gather(self.decoder, &mut self.kept, part.offset, far) {
+        let far = match wrapping::gather(self.decoder, &mut self.kept, part.stretch(), far) {
             Err(failure) if failure.may_be_damage() => return Ok(None),
             far => far?,
         };

@@ -132,8 +132,7 @@ impl Salvage<'_> {
                 .and_then(|it| Head::parse(it).ok())
                 .filter(|it| it.offset >= self.offset)
             {
-                end = self.part(&head, &records, end)?;
-                self.kept.note(head.offset, position);
+                end = self.part(&head, &record, &records, end)?;
                 is_whole = record[0] == record::kind::WHOLE;
             }
             next = Some(end);
@@ -148,10 +147,12 @@ impl Salvage<'_> {
     fn part(
         &mut self,
         head: &Head<'_>,
+        head_record: &[u8],
         records: &Records<'_>,
         mut position: u64,
     ) -> Result<u64, Failure> {
         Failure::unless_within(head.original.length, self.decoder.limits().bytes)?;
+        let start = position - head_record.len() as u64;
         let (mut payloads, mut stripes, mut has_literals) = (Vec::new(), Vec::new(), true);
         for &(kind, length) in &head.pieces {
             let (start, whole) = (position, record::length(length));
@@ -190,6 +191,11 @@ impl Salvage<'_> {
             _ if part.census.is_some() => self.container(&part, has_literals, stripe),
             _ => self.picture(&part, has_literals, stripe),
         }?;
+        if part.census.is_some_and(|census| census.pictures > 0) {
+            let pieces = payloads.iter().map_while(|(record, _)| record.as_deref());
+            let mended = Vec::from_iter([head_record].into_iter().chain(pieces)).concat();
+            self.kept.keep(part.offset, start, &mended)?;
+        }
         Ok(position)
     }
 

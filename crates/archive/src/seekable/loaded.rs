@@ -30,6 +30,10 @@ enum Place {
     Unknown,
 }
 
+fn too_costly() -> Failure {
+    Failure::malformed("its plan copies from too many parts")
+}
+
 pub(crate) struct Loaded {
     records: Records,
     /// Its stretch of the original.
@@ -49,14 +53,15 @@ pub(crate) struct Loaded {
 }
 
 impl Loaded {
-    /// The part whose head is at this `position`.
+    /// The part whose head is at this `position`, unless it has more than the `most` content.
     pub(crate) fn at(
         decoder: &Decoder,
         source: &mut Source<impl Read + Seek>,
         position: u64,
+        most: u64,
     ) -> Result<Self, Failure> {
         let head = source.record(position, decoder.limits().archive_bytes())?;
-        Self::new(decoder, source, head, Some(position))
+        Self::new(decoder, source, head, Some(position), most)
     }
 
     /// From its `head` record, which is at `position`; or with none, from the body of format 1.
@@ -65,6 +70,7 @@ impl Loaded {
         source: &mut Source<impl Read + Seek>,
         head: Vec<u8>,
         position: Option<u64>,
+        most: u64,
     ) -> Result<Self, Failure> {
         let mut next = position.unwrap_or(0) + head.len() as u64;
         let mut records = Records { head, pieces: position.map(|_| Vec::new()) };
@@ -76,6 +82,7 @@ impl Loaded {
         }
         records.fetch(source, |_| false)?;
         let part = records.part()?;
+        most.checked_sub(part.content.length).ok_or_else(too_costly)?;
         let recipe = matches!(part.holding, Holding::Modelled(_))
             .then(|| Unpacked::of(&part, decoder.dictionaries()));
         let recipe =
@@ -139,12 +146,15 @@ impl Loaded {
     }
 
     /// The bytes of these excerpts of its content. The stripes under them are decoded together.
+    /// The length of its content comes off the `budget`.
     pub(crate) fn excerpts(
         &mut self,
         decoder: &Decoder,
         source: &mut Source<impl Read + Seek>,
         excerpts: &[Excerpt],
+        budget: &mut u64,
     ) -> Result<Vec<Vec<u8>>, Failure> {
+        *budget = budget.checked_sub(self.content).ok_or_else(too_costly)?;
         let ranges = excerpts.iter().map(|it| it.range().start as u64..it.range().end as u64);
         let ranges = Vec::from_iter(ranges);
         if ranges.iter().any(|range| range.end > self.content) {

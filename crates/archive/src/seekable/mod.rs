@@ -3,6 +3,7 @@
 mod loaded;
 mod planned;
 mod records;
+mod shelf;
 mod source;
 
 use std::fmt;
@@ -19,6 +20,7 @@ use crate::format::index::{self, Entry, Index, TAIL_BYTES};
 use crate::format::record::{self, kind};
 use crate::{Decoder, Failure, Mended};
 pub(crate) use loaded::Loaded;
+pub(crate) use shelf::Shelf;
 pub(crate) use source::Source;
 
 /// A picture's width and height, and its metadata.
@@ -59,8 +61,7 @@ pub struct Seekable<R> {
     reads_ahead: bool,
     length: u64,
     position: u64,
-    /// The part that was last read, by its number; and before it another, in a container.
-    loaded: Vec<(usize, Loaded)>,
+    loaded: Shelf,
     /// The bytes of the wrapper that was last read, and where they start.
     wrapped: Option<(u64, Vec<u8>)>,
     /// What came of mending, once that has been tried.
@@ -78,7 +79,7 @@ impl<R: Read + Seek> Seekable<R> {
             reads_ahead: false,
             length: 0,
             position: 0,
-            loaded: Vec::new(),
+            loaded: Shelf::default(),
             wrapped: None,
             mended: None,
         };
@@ -123,15 +124,16 @@ impl<R: Read + Seek> Seekable<R> {
         Self { reads_ahead: true, ..self }
     }
 
-    /// About how many bytes it keeps of the picture that it has last read.
+    /// About how many bytes it keeps of the picture that it has last read. Of a container it
+    /// keeps up to 48 MiB more, for repeats.
     pub fn held_bytes(&self) -> usize {
         let wrapped = self.wrapped.iter().map(|wrapped| wrapped.1.capacity());
-        self.loaded.iter().map(|loaded| loaded.1.held_bytes()).chain(wrapped).sum()
+        self.loaded.held_bytes() + wrapped.sum::<usize>()
     }
 
     /// Frees those.
     pub fn forget(&mut self) {
-        (self.loaded, self.wrapped) = (Vec::new(), None);
+        (self.loaded, self.wrapped) = (Shelf::default(), None);
     }
 
     /// What it has had to mend so far.
@@ -218,25 +220,16 @@ impl<R: Read + Seek> Seekable<R> {
         number: usize,
         action: impl FnOnce(&mut Loaded, &Decoder, &mut Source<R>) -> Result<T, Failure>,
     ) -> Result<T, Failure> {
-        let loaded = match self.loaded.iter().position(|loaded| loaded.0 == number) {
-            Some(index) => self.loaded.remove(index),
-            None => {
-                // A part and one that it copies from take turns.
-                self.loaded.drain(..self.loaded.len().saturating_sub(1));
-                self.loaded.retain(|loaded| !loaded.1.steps.is_empty());
-                (number, self.load(number)?)
-            }
-        };
-        let last = self.loaded.len();
-        self.loaded.push(loaded);
-        action(&mut self.loaded[last].1, &self.decoder, &mut self.source)
+        let loaded =
+            self.loaded.take(self.parts[number].offset).map_or_else(|| self.load(number), Ok)?;
+        action(self.loaded.put(loaded), &self.decoder, &mut self.source)
     }
 
     fn load(&mut self, number: usize) -> Result<Loaded, Failure> {
         let (Entry { offset, position }, most) =
             (self.parts[number], self.decoder.limits().archive_bytes());
         let mut loaded = if self.version == VERSION {
-            Loaded::at(&self.decoder, &mut self.source, position)?
+            Loaded::at(&self.decoder, &mut self.source, position, u64::MAX)?
         } else {
             let mut body = self.source.up_to(0..most)?;
             let checksum = body
@@ -246,7 +239,7 @@ impl<R: Read + Seek> Seekable<R> {
                 checksum.ok_or(Failure::malformed("its checksum does not match"))?.0.len(),
             );
             body.drain(..body.len().min(position as usize));
-            Loaded::new(&self.decoder, &mut self.source, body, None)?
+            Loaded::new(&self.decoder, &mut self.source, body, None, u64::MAX)?
         };
         loaded.reads_ahead = self.reads_ahead;
         let end = self.parts.get(number + 1).map_or(self.length, |next| next.offset);
@@ -263,10 +256,10 @@ impl<R: Read + Seek> Seekable<R> {
         let number = self.parts.partition_point(|part| part.offset <= position) - 1;
         let step = self.with_part(number, |part, _, _| {
             let index = part.steps.partition_point(|step| step.0 <= position).checked_sub(1);
-            Ok(index.map(|index| part.steps[index].clone()))
+            Ok(index.map(|index| (part.range.clone(), part.steps[index].clone())))
         })?;
-        if let Some((start, step)) = step {
-            return self.read_step(&step, (self.parts[number].offset, start), buffer);
+        if let Some((stretch, (start, step))) = step {
+            return self.read_step(&step, stretch, start, buffer);
         }
         self.with_part(number, |part, decoder, source| {
             let count = (part.range.end - position).min(buffer.len() as u64) as usize;

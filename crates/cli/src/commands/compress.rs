@@ -207,6 +207,10 @@ impl Conversion for Compress {
         (memory, |output: &mut (dyn Write + Send)| self.convert(jpeg, output))
     }
 
+    fn may_copy(&self, input: &Input) -> bool {
+        self.encoder.options().any && FileKind::of(input.bytes()) != Some(FileKind::Jpeg)
+    }
+
     fn accept(&self, source: &Source, done: &Done) -> Result<()> {
         let is_judged = self.encoder.options().any && source.is_in_folder();
         if is_judged && input::gains_too_little(done.input_bytes, done.output_bytes) {

@@ -48,3 +48,17 @@ fn a_folder_keeps_what_would_gain_little_and_what_archives_need() {
     let bytes: usize = all[0].iter().map(|name| folder.read(name).len()).sum();
     assert!(estimate["estimated_bytes"]["balanced"].as_u64().unwrap().abs_diff(bytes as u64) < 9);
 }
+
+#[test]
+fn a_mirror_never_has_two_versions_of_a_file() {
+    let folder = Folder::with_jpegs(&[]);
+    let versions = [b"too short to gain".into(), document()];
+    for [a, b] in [[0, 1], [1, 0]] {
+        folder.write("in/a", &versions[a]);
+        folder.write("in/b", &versions[b]);
+        folder.ok("compress --any -r in --out-dir out --copy-others --update");
+    }
+    folder.ok("decompress -r out --out-dir back --copy-others");
+    assert_eq!(folder.listing(), "back/a back/b in/a in/b out/a out/b.jpak");
+    assert!(folder.read("back/a") == versions[1] && folder.read("back/b") == versions[0]);
+}

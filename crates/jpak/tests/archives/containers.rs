@@ -239,3 +239,43 @@ fn what_only_looks_like_a_picture_or_a_wrapper_comes_back() {
     }
     assert_eq!(ArchiveInfo::read(&archive_of(b"", 1 << 30)).unwrap().original_bytes, 0);
 }
+
+#[test]
+fn base64_is_found_after_a_short_first_line_and_with_escaped_slashes() {
+    let photo = read("astronaut.jpg");
+    let card = [
+        &b"PHOTO;ENCODING=b:"[..],
+        &in_lines(&photo[..9], 76, ""),
+        b"\r\n ",
+        &in_lines(&photo[9..], 74, "\r\n "),
+    ];
+    let json = format!("{{\"photo\":\"{}\"}}", STANDARD.encode(&photo).replace('/', "\\/"));
+    for file in [card.concat(), json.into()] {
+        let archive = archive_of(&file, 1 << 30);
+        assert!(census(&archive) == (1, 0) && archive.len() < photo.len());
+    }
+}
+
+#[test]
+fn a_short_part_does_not_copy_from_a_long_one() {
+    let photo = &read("golden/jpegs/quality-100.jpg")[..];
+    let first = [b"-", photo, &vec![0; 3_000_000 - 1 - photo.len()]].concat();
+    assert_eq!(census(&archive_of(&[&first, photo].concat(), 3_000_000)), (2, 0));
+    assert_eq!(census(&archive_of(&[&first, photo, &[0; 30_000]].concat(), 3_000_000)), (2, 1));
+}
+
+#[test]
+fn a_very_compressible_member_does_not_hide_later_pictures() {
+    let file = compress_to_vec_zlib(&[vec![0; 40 << 20], read("astronaut.jpg")].concat(), 6);
+    assert_eq!(census(&archive_of(&file, 1 << 30)), (1, 0));
+}
+
+#[test]
+fn a_repeat_is_salvaged_from_a_part_whose_head_was_lost() {
+    let photo = camera_photo(|_| ());
+    let file = [&b"-"[..], &photo, &noise(photo.len()), &photo].concat();
+    let (mut archive, mut left) = (archive_of(&file, photo.len() as u64 + 1000), Vec::new());
+    archive[20..80].fill(0);
+    Decoder::default().salvage(&archive, &mut left).unwrap();
+    assert!(census(&archive_of(&file, photo.len() as u64 + 1000)).1 == 1 && left == file);
+}

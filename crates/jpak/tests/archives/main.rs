@@ -2,6 +2,8 @@
 
 mod containers;
 mod golden;
+mod plain_deflate;
+mod plain_plan;
 mod plain_reader;
 mod ranges;
 mod repair;

@@ -14,20 +14,20 @@ fn crc(bytes: &[u8]) -> [u8; 4] {
     (!bytes.iter().fold(!0, |crc, &byte| (0..8).fold(crc ^ u32::from(byte), step))).to_le_bytes()
 }
 
-fn take<'a>(bytes: &mut &'a [u8], count: usize) -> &'a [u8] {
+pub(crate) fn take<'a>(bytes: &mut &'a [u8], count: usize) -> &'a [u8] {
     bytes.split_off(..count).unwrap()
 }
 
-fn number(bytes: &mut &[u8], count: usize) -> usize {
+pub(crate) fn number(bytes: &mut &[u8], count: usize) -> usize {
     take(bytes, count).iter().rev().fold(0, |number, &byte| number << 8 | usize::from(byte))
 }
 
-fn varint(bytes: &mut &[u8]) -> usize {
+pub(crate) fn varint(bytes: &mut &[u8]) -> usize {
     let byte = number(bytes, 1);
     if byte < 128 { byte } else { byte - 128 + 128 * varint(bytes) }
 }
 
-fn to_varint(number: usize) -> Vec<u8> {
+pub(crate) fn to_varint(number: usize) -> Vec<u8> {
     if number < 128 {
         vec![number as u8]
     } else {
@@ -35,20 +35,20 @@ fn to_varint(number: usize) -> Vec<u8> {
     }
 }
 
-fn section<'a>(bytes: &mut &'a [u8]) -> (u8, &'a [u8]) {
+pub(crate) fn section<'a>(bytes: &mut &'a [u8]) -> (u8, &'a [u8]) {
     let (kind, length) = (take(bytes, 1)[0], varint(bytes));
     (kind, take(bytes, length))
 }
 
-fn to_section(kind: u8, payload: &[u8]) -> Vec<u8> {
+pub(crate) fn to_section(kind: u8, payload: &[u8]) -> Vec<u8> {
     [&[kind], &to_varint(payload.len())[..], payload].concat()
 }
 
-fn to_record(kind: u8, payload: &[u8]) -> Vec<u8> {
+pub(crate) fn to_record(kind: u8, payload: &[u8]) -> Vec<u8> {
     [to_section(kind, payload), crc(&to_section(kind, payload)).into()].concat()
 }
 
-fn enveloped(version: u8, length: usize, body: &[u8]) -> Vec<u8> {
+pub(crate) fn enveloped(version: u8, length: usize, body: &[u8]) -> Vec<u8> {
     let mut bytes = [b"\x8AJPK", &[version][..], &to_varint(length)].concat();
     bytes.extend(&XxHash3_64::oneshot(&bytes).to_le_bytes()[..2]);
     bytes.extend(body);
@@ -57,7 +57,7 @@ fn enveloped(version: u8, length: usize, body: &[u8]) -> Vec<u8> {
 }
 
 /// Each record's kind, its payload, and where it lies.
-fn records(archive: &[u8]) -> Vec<(u8, &[u8], Range<usize>)> {
+pub(crate) fn records(archive: &[u8]) -> Vec<(u8, &[u8], Range<usize>)> {
     let (end, mut records) = (archive.len() - 8, Vec::new());
     let body = &mut &archive[5..end];
     let length = varint(body);
