@@ -24,11 +24,11 @@ pub(super) fn run(args: &Args, groups: &[&[Photo]]) -> Result<()> {
     let [script, package] = [&script, package].map(|path| path.display().to_string());
 
     let mut codecs = Vec::new();
-    for (calls, label) in CALLS {
+    for (calls, name) in CALLS {
         let worker = Worker::new("node".into(), &[&script, &package, calls]);
         let version = String::from_utf8(worker.run("version", &[]).context("cannot run node")?.0)?;
-        let label = format!("jpak {method}, Node {version}, {label}");
-        codecs.push(Codec { name: method.into(), label, worker });
+        let label = format!("jpak {method}, Node {version}, {name}");
+        codecs.push(Codec { name: name.into(), label, worker });
     }
     codecs.extend([method, peers::LEPTON].into_iter().filter_map(|name| enter(name, name)));
 
