@@ -275,7 +275,8 @@ fn a_repeat_is_salvaged_from_a_part_whose_head_was_lost() {
     let photo = camera_photo(|_| ());
     let file = [&b"-"[..], &photo, &noise(photo.len()), &photo].concat();
     let (mut archive, mut left) = (archive_of(&file, photo.len() as u64 + 1000), Vec::new());
+    assert_eq!(census(&archive), (2, 1));
     archive[20..80].fill(0);
-    Decoder::default().salvage(&archive, &mut left).unwrap();
-    assert!(census(&archive_of(&file, photo.len() as u64 + 1000)).1 == 1 && left == file);
+    let salvaged = Decoder::default().salvage(&archive, &mut left).unwrap();
+    assert!(left == file, "{salvaged:?}");
 }
