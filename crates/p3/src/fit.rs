@@ -77,7 +77,7 @@ impl Agreement {
 pub(crate) struct Fit {
     pub(crate) resize: Resize,
     pub(crate) verdict: Verdict,
-    /// A far surer "no" than [`Verdict::Unrelated`], which hard recompression can bring about.
+    /// A surer "no" than [`Verdict::Unrelated`], though a small WebP can still bring it about.
     pub(crate) is_refuted: bool,
     /// Between what the resize predicts and what was received. Recompression lowers it.
     pub(crate) correlation: f64,

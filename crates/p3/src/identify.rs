@@ -23,6 +23,7 @@ pub(crate) struct Transform {
     pub(crate) resize: Resize,
     pub(crate) crop: Option<Crop>,
     pub(crate) is_confirmed: bool,
+    pub(crate) may_be_cropped: bool,
 }
 
 /// `secret` is the secret part's first component.
@@ -73,17 +74,20 @@ pub(crate) fn identify(
             fitted.filter = Filter::USUAL;
         }
         let is_resized = size != (crop.width, crop.height);
-        // A slight crop leaves the mark, but moves the blocks.
-        if mark.is_some() && is_refuted {
-            return None;
-        }
         // Unless the landmarks show it, at least the proportions must be right, to some pixels.
         let has_shape = |pixels: usize| {
             Some(crop) == given
                 || crop == whole && wide.abs_diff(high) <= pixels * (crop.width + crop.height)
         };
+        let is_proven = evidence.is_some_and(|it| it.is_proof() && has_shape(2));
+        // A slight crop leaves the mark, but moves the landmarks. Hard recompression can hide
+        // them just as well, and only the proportions can tell the two apart.
+        let may_be_cropped = mark.is_some() && is_refuted;
+        if may_be_cropped && !is_proven {
+            return None;
+        }
         let is_confirmed = verdict == Verdict::Related
-            || evidence.is_some_and(|it| it.is_proof() && has_shape(2))
+            || is_proven
             || matches!(scheme, Scheme::Scrambled { .. })
                 && slopes::agree(scheme, layout, &secret.plane, first, &fitted);
         let is_plausible = mark.is_none() && verdict == Verdict::Unknown && has_shape(1);
@@ -91,10 +95,12 @@ pub(crate) fn identify(
             resize: if is_resized { fitted } else { guess },
             crop: Some(crop).filter(|&crop| crop != whole),
             is_confirmed,
+            may_be_cropped,
         })
     };
     let uncropped = given.is_none().then(|| attempt(whole, landmarks)).flatten();
-    if !is_paper || uncropped.as_ref().is_some_and(|transform| transform.is_confirmed) {
+    let is_sure = |transform: &Transform| transform.is_confirmed && !transform.may_be_cropped;
+    if !is_paper || uncropped.as_ref().is_some_and(is_sure) {
         return uncropped.ok_or(Error::Unrelated);
     }
 
@@ -113,7 +119,7 @@ pub(crate) fn identify(
     };
     // A crop of a smooth picture, in its proportions, also passes for an unproven resize.
     match (found, uncropped) {
-        (Some(found), _) if found.is_confirmed => Ok(found),
+        (Some(found), _) if is_sure(&found) => Ok(found),
         (found, uncropped) => uncropped.or(found).ok_or(Error::Unrelated),
     }
 }

@@ -20,6 +20,9 @@ pub struct Recovered {
     pub crop: Option<Crop>,
     /// False if the public part was too small or too flat to prove that it is this secret's.
     pub is_confirmed: bool,
+    /// The public part has the right mark and proportions, but its fine texture was not found. It
+    /// was recompressed hard, or slightly cropped.
+    pub may_be_cropped: bool,
 }
 
 impl Scheme {
@@ -66,7 +69,7 @@ impl Scheme {
             }
         };
         let (mut received, first) = (received.into_precision(8)?, &secret.components[0]);
-        let Transform { resize, crop, is_confirmed } =
+        let Transform { resize, crop, is_confirmed, may_be_cropped } =
             identify(self, layout, first, (landmarks, mark), &received, crop)?;
         if let Some(mark) = mark {
             received = mark.erase(received, &resize, (layout.color(), &first.quant))?;
@@ -75,6 +78,7 @@ impl Scheme {
             image: self.restore(layout, secret, &received, &resize)?,
             crop,
             is_confirmed,
+            may_be_cropped,
         })
     }
 

@@ -29,6 +29,9 @@ pub struct Approximation {
     /// False if the public part had no [mark](crate::SplitOptions::mark), and was too small or too
     /// flat to prove that it goes with the secret. The picture may then be of another photo.
     pub is_confirmed: bool,
+    /// The public part has the right mark and proportions, but its fine texture was not found. It
+    /// was recompressed hard or slightly cropped, and the picture's fine texture may be wrong.
+    pub may_be_cropped: bool,
     /// What was wrong with the public part as a file.
     pub warning: Option<Warning>,
 }
@@ -43,6 +46,7 @@ impl Approximation {
             exif: secret.exif.clone(),
             crop: None,
             is_confirmed: true,
+            may_be_cropped: false,
             warning: None,
         }
     }

@@ -195,6 +195,7 @@ pub(crate) fn join_content(
     Ok(Joined::Approximate(Approximation {
         crop: recovered.crop,
         is_confirmed: recovered.is_confirmed || is_known,
+        may_be_cropped: recovered.may_be_cropped,
         warning,
         ..Approximation::new(recovered.image, secret)
     }))

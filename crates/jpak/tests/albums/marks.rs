@@ -60,7 +60,13 @@ fn a_crop_is_found_in_paper_mode_and_refused_in_scrambled_mode() {
     let slight = Crop { left: 6, top: 6, width: 500, height: 500 };
     let [public, secret] =
         ["jpg", "age"].map(|it| data(&format!("golden/envelope-2/astronaut.scrambled.{it}")));
-    assert!(matches!(join(&cropped(&public, slight), &secret), Err(Error::Unrecoverable)));
+    assert!(approximate(join(&cropped(&public, slight), &secret)).may_be_cropped);
+    let narrow = Crop { left: 12, top: 0, height: 512, ..slight };
+    assert!(matches!(join(&cropped(&public, narrow), &secret), Err(Error::Unrecoverable)));
+    assert!(!approximate(join(&through_site(&public, 400, 1), &secret)).may_be_cropped);
+
+    let picture = approximate(join(&cropped(&right.public, slight), &right.secret));
+    assert!(picture.crop == Some(slight) && !picture.may_be_cropped);
 }
 
 #[test]

@@ -1,11 +1,12 @@
 //! Whether `join` takes the right secret, and no other, after real programs have had a public part.
 
 use std::fs;
+use std::num::NonZeroU32;
 use std::path::Path;
 
 use anyhow::Result;
 use jpak::codec::Image;
-use jpak::share::{Joined, Mode};
+use jpak::share::{Joined, Mode, SplitOptions};
 use rayon::prelude::*;
 
 use super::{Sent, tool};
@@ -14,8 +15,15 @@ use crate::table::Table;
 
 const SITES: [&str; 5] =
     ["ImageMagick, JPEG", "ImageMagick, WebP", "Pillow, JPEG", "Pillow, WebP", "cwebp"];
+/// The rows that follow those of the sites.
+const UNFITTED: &str = "Without --fit";
+const FITTED: &str = "With --fit 1080";
+const ALL: &str = "All";
 /// Longer sides. The hardest has the most turns.
 const SIDES: [usize; 8] = [320, 320, 320, 480, 640, 800, 1080, 2048];
+
+/// Each photo is split as it is, and fitted to this size.
+const FITS: [Option<NonZeroU32>; 2] = [None, NonZeroU32::new(1080)];
 
 /// ImageMagick's options for each turn, in the order of Pillow's numbers for them.
 const TURNS: [&str; 7] =
@@ -89,12 +97,16 @@ impl Trial {
 /// Each trial has one right secret and two wrong ones: of another split of the same photo, which
 /// has its size and all its statistics, and of the next photo.
 pub(super) fn measure(photos: &[&Photo], trials: usize) -> Result<Table> {
-    let each = trials.div_ceil(photos.len());
-    let results = photos.par_iter().enumerate().map(|(index, photo)| -> Result<Vec<_>> {
-        let (folder, mut random) = (tempfile::tempdir()?, fastrand::Rng::with_seed(index as u64));
+    let each = trials.div_ceil(FITS.len() * photos.len());
+    let results = (0..FITS.len() * photos.len()).into_par_iter().map(|job| -> Result<Vec<_>> {
+        let (folder, mut random) = (tempfile::tempdir()?, fastrand::Rng::with_seed(job as u64));
+        let (index, fit) = (job % photos.len(), FITS[job / photos.len()]);
         let mode = [Mode::Scrambled, Mode::Sealed, Mode::Scrambled, Mode::Paper][index % 4];
-        let [right, again, other] =
-            [photo, photo, &photos[(index + 1) % photos.len()]].map(|it| Sent::new(it, mode, true));
+        let mut options = SplitOptions::default();
+        (options.mode, options.detached, options.fit) = (mode, true, fit);
+        let photo = photos[index];
+        let [right, again, other] = [photo, photo, photos[(index + 1) % photos.len()]]
+            .map(|it| Sent::with(it, options.clone()));
         let (right, wrong) = (right?, [again?, other?]);
         let trial = |_| {
             let trial = Trial::new(&mut random);
@@ -106,21 +118,24 @@ pub(super) fn measure(photos: &[&Photo], trials: usize) -> Result<Table> {
                 }
                 Err(error) => {
                     eprintln!(
-                        "{}, {mode}, {} at {}: {error}",
+                        "{}, {mode}, fit {fit:?}, {} at {}: {error}",
                         photo.name, SITES[trial.site], trial.side
                     );
                     false
                 }
             };
             let wrongly = wrong.iter().filter(|sent| sent.join(&received).is_ok()).count();
-            Ok((trial.site, [1, is_taken.into(), wrong.len(), wrongly]))
+            Ok((
+                [SITES[trial.site], if fit.is_some() { FITTED } else { UNFITTED }, ALL],
+                [1, is_taken.into(), wrong.len(), wrongly],
+            ))
         };
         (0..each).map(trial).collect()
     });
     let results = results.collect::<Result<Vec<_>>>()?.concat();
     let mut table = Table::new(["Site", "Right pairs", "Accepted", "Wrong pairs", "Accepted"]);
-    for (site, name) in SITES.iter().chain(&["All"]).enumerate() {
-        let rows = || results.iter().filter(|(used, _)| *used == site || site == SITES.len());
+    for name in SITES.iter().chain(&[UNFITTED, FITTED, ALL]) {
+        let rows = || results.iter().filter(|(names, _)| names.contains(name));
         table.row(
             name,
             (0..4).map(|column| rows().map(|row| row.1[column]).sum::<usize>().to_string()),

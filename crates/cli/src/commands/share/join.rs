@@ -161,7 +161,14 @@ fn warnings(picture: &Approximation, has_public: bool) -> Vec<String> {
         }
         None => "it has been changed".into(),
     };
-    let mut warnings = Vec::from_iter(picture.warning.map(|warning| warning.to_string()));
+    let mut warnings = doubts(picture);
     warnings.push(format!("{cause}, so the result is approximate ({width}x{height})"));
     warnings
+}
+
+/// What may be wrong with an approximation.
+pub(super) fn doubts(picture: &Approximation) -> Vec<String> {
+    let cropped = "it was recompressed hard or slightly cropped, so the fine texture may be wrong";
+    let warning = picture.warning.map(|warning| warning.to_string());
+    warning.into_iter().chain(picture.may_be_cropped.then(|| cropped.into())).collect()
 }

@@ -10,7 +10,7 @@ use jpak::share::{Album, Joined};
 use jpak_files::{Outputs, Place, Source, Writing};
 
 use super::folder::{Folder, photos};
-use super::join::Args;
+use super::join::{Args, doubts};
 use super::{PICTURE, is_download, name, read};
 use crate::input;
 use crate::output::outputs;
@@ -108,9 +108,7 @@ impl Run<'_> {
         let (bytes, count) = match joined {
             Joined::Exact(file) => (file, &mut self.tally.exact),
             Joined::Approximate(picture) => {
-                if let Some(warning) = picture.warning {
-                    self.args.common.warn(source.path(), &warning.to_string());
-                }
+                doubts(&picture).iter().for_each(|it| self.args.common.warn(source.path(), it));
                 (picture.to_jpeg()?, &mut self.tally.approximate)
             }
         };
