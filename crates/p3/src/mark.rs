@@ -25,6 +25,8 @@ const PROOF: f64 = 7.0;
 
 /// Samples along each side of the square copy in which marks are looked for.
 const SIDE: usize = 8 * GRID;
+/// The ways to turn and mirror a picture.
+const TURNS: usize = 8;
 
 /// The mark of one public part.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -75,7 +77,10 @@ impl Mark {
     }
 
     fn sign(&self, column: usize, row: usize) -> i8 {
-        let index = row * GRID + column;
+        self.sign_at(row * GRID + column)
+    }
+
+    fn sign_at(&self, index: usize) -> i8 {
         if self.bits[index / 8] >> (index % 8) & 1 == 1 { 1 } else { -1 }
     }
 
@@ -171,20 +176,53 @@ impl Glance {
 
     /// If the picture bears the mark: the orientation that turns it back into the public part.
     pub fn find(&self, mark: &Mark) -> Option<Orientation> {
-        let whole = mark.size.map(|pixels| 0..pixels);
-        let rated = self.sums.iter().map(|(turn, sums)| (weigh(sums, mark, &whole), *turn));
-        let (evidence, turn) = rated.max_by(|a, b| a.0.deviations.total_cmp(&b.0.deviations))?;
-        evidence.is_proof().then_some(turn)
+        self.best([mark]).map(|(_, turn)| turn)
     }
 
-    /// For the picture being this part of the marked one, unturned.
+    /// Of the marks that the picture bears: the place of the clearest, and that orientation.
+    pub fn best<'a>(
+        &self,
+        marks: impl IntoIterator<Item = &'a Mark>,
+    ) -> Option<(usize, Orientation)> {
+        let mut marks = Vec::from_iter(marks.into_iter().enumerate());
+        marks.sort_by_key(|(_, mark)| mark.size);
+        let (mut best, mut most) = (None, PROOF as f32);
+        // Marks of one size have the same cells, so those are measured once, for all turns.
+        for alike in marks.chunk_by(|a, b| a.1.size == b.1.size) {
+            let (first, mut cells) = (alike[0].1, vec![[0.0; TURNS]; GRID * GRID]);
+            for (turn, (_, sums)) in self.sums.iter().enumerate() {
+                for (index, level) in levels(sums, first, &first.size.map(|pixels| 0..pixels)) {
+                    cells[index][turn] = level as f32;
+                }
+            }
+            for &(place, mark) in alike {
+                let products =
+                    cells.iter().enumerate().fold([0.0; TURNS], |sums, (index, cell)| {
+                        let sign = f32::from(mark.sign_at(index));
+                        std::array::from_fn(|turn| sums[turn] + sign * cell[turn])
+                    });
+                for (deviations, (turn, _)) in products.map(f32::abs).into_iter().zip(&self.sums) {
+                    if deviations >= most {
+                        (best, most) = (Some((place, *turn)), deviations.next_up());
+                    }
+                }
+            }
+        }
+        best
+    }
+
+    /// For the picture being this part of the marked one, unturned. A site that turns inks into
+    /// RGB may invert.
     pub(crate) fn evidence(&self, mark: &Mark, crop: Crop) -> Evidence {
-        weigh(&self.sums[0].1, mark, &[crop.columns(), crop.rows()])
+        let cells = levels(&self.sums[0].1, mark, &[crop.columns(), crop.rows()]);
+        let products = cells.iter().map(|&(index, level)| level * f64::from(mark.sign_at(index)));
+        Evidence { deviations: products.sum::<f64>().abs(), cells: cells.len() }
     }
 }
 
-/// Correlates the means of the cells with their signs. A site that turns inks into RGB may invert.
-fn weigh(sums: &[u32], mark: &Mark, area: &[Range<usize>; 2]) -> Evidence {
+/// The index and the mean of each cell in `area`. The means are centred and have an energy of 1,
+/// so that their product with the signs is in standard deviations.
+fn levels(sums: &[u32], mark: &Mark, area: &[Range<usize>; 2]) -> Vec<(usize, f64)> {
     let [columns, rows] = [0, 1].map(|axis| {
         let Range { start, end } = area[axis];
         let place = |cell| (mark.edge(axis, cell).clamp(start, end) - start) * SIDE;
@@ -197,19 +235,33 @@ fn weigh(sums: &[u32], mark: &Mark, area: &[Range<usize>; 2]) -> Evidence {
             let at = |x: usize, y: usize| f64::from(sums[y * (SIDE + 1) + x]);
             let sum = at(right, bottom) - at(left, bottom) - at(right, top) + at(left, top);
             if let samples @ 1.. = (right - left) * (bottom - top) {
-                cells.push((sum / samples as f64, f64::from(mark.sign(column, row))));
+                cells.push((row * GRID + column, sum / samples as f64));
             }
         }
     }
-    let mean = cells.iter().map(|cell| cell.0).sum::<f64>() / cells.len().max(1) as f64;
-    let product: f64 = cells.iter().map(|(level, sign)| (level - mean) * sign).sum();
-    let energy: f64 = cells.iter().map(|(level, _)| (level - mean).powi(2)).sum();
-    Evidence { deviations: product.abs() / energy.sqrt().max(1.0), cells: cells.len() }
+    let mean = cells.iter().map(|cell| cell.1).sum::<f64>() / cells.len().max(1) as f64;
+    let norm = cells.iter().map(|cell| (cell.1 - mean).powi(2)).sum::<f64>().sqrt().max(1.0);
+    cells.into_iter().map(|(index, level)| (index, (level - mean) / norm)).collect()
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn the_clearest_mark_is_taken_rather_than_the_first() {
+        let [faint, other, clear] = [(1, SIDE), (2, 300), (3, SIDE)]
+            .map(|(label, width)| Mark::new([label; 8], (width, SIDE)).unwrap());
+        let level = |index: usize| {
+            let sign = |mark: &Mark| mark.sign(index % SIDE / 8, index / SIDE / 8);
+            128_u8.wrapping_add_signed(3 * sign(&faint) + 4 * sign(&clear))
+        };
+        let pixels = Pixels::U8((0..SIDE * SIDE).map(level).collect());
+        let image = Image::new((SIDE, SIDE), 8, ColorSpace::Gray, pixels).unwrap();
+        let glance = Glance::new(&image).unwrap();
+        assert!(glance.find(&faint).is_some() && glance.find(&other).is_none());
+        assert_eq!(glance.best([&faint, &other, &clear]), Some((2, Orientation::UPRIGHT)));
+    }
 
     #[test]
     fn the_cells_are_those_of_the_specification() {

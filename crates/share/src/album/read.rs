@@ -128,11 +128,9 @@ impl<R: Read + Seek> Album<R> {
             Some((label, size)) => (self.entries.iter().position(|it| it.label == label), size),
             None => {
                 let (image, _) = received.pixels(&self.options.limits)?;
-                let glance = Glance::new(&image)?;
-                let is_borne = |entry: &AlbumEntry| {
-                    entry.mark.as_ref().is_some_and(|mark| glance.find(mark).is_some())
-                };
-                (self.entries.iter().position(is_borne), image.size())
+                // Only a lone entry can lack a mark, so the places are those of the entries.
+                let marks = self.entries.iter().filter_map(|entry| entry.mark.as_ref());
+                (Glance::new(&image)?.best(marks).map(|(index, _)| index), image.size())
             }
         };
         // A lone secret may have no mark, and then only a join can tell.
