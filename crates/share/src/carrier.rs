@@ -66,11 +66,16 @@ pub(super) fn table(label: &Label) -> QuantTable {
     QuantTable::new(std::array::from_fn(|_| steps.next().unwrap_or(1).into()))
 }
 
-pub(super) fn label_in_table(jpeg: &[u8], limits: &Limits) -> Option<Label> {
+/// The quantisation table of each component.
+pub(super) fn tables(jpeg: &[u8], limits: &Limits) -> Option<Vec<QuantTable>> {
     let (reader, mut row) = (Reader::new(jpeg, &limits.picture).ok()?, Planes::default());
     reader.frame(0).next_rows(1, &mut row);
     let Planes::Coefficients(row) = row else { return None };
-    let found = row.components.first()?.quant;
+    Some(row.components.iter().map(|component| component.quant).collect())
+}
+
+pub(super) fn label_in_table(jpeg: &[u8], limits: &Limits) -> Option<Label> {
+    let found = *tables(jpeg, limits)?.first()?;
     let digit = |index: usize| found.steps()[NAME.len() + index].wrapping_sub(1) as u8 & 15;
     let label = std::array::from_fn(|index| digit(2 * index) << 4 | digit(2 * index + 1));
     (table(&label) == found).then_some(label)

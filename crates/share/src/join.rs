@@ -207,7 +207,7 @@ fn turn(image: &Image, content: &Content) -> Result<Option<Orientation>, Error> 
 }
 
 /// Whether two sizes have the same proportions, to a pixel of each.
-fn is_like(one: (usize, usize), other: (usize, usize)) -> bool {
+pub(crate) fn is_like(one: (usize, usize), other: (usize, usize)) -> bool {
     let [a, b, c, d] = [one.0, one.1, other.0, other.1].map(|side| side as u64);
     (a * d).abs_diff(b * c) <= a + b + c + d
 }

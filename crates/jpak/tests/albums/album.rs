@@ -3,9 +3,12 @@
 use std::io::Cursor;
 
 use jpak::Code;
+use jpak::codec::{self, EncodeOptions, Quantization};
 use jpak::share::{Album, AlbumWriter, Error, JoinOptions, Joined, Mode};
 
-use crate::{approximate, data, identities, options, recipients, send, shrunk, through_site};
+use crate::{
+    approximate, data, identities, options, pixels, recipients, send, shrunk, through_site,
+};
 
 fn open(secret: &[u8]) -> Result<Album<Cursor<&[u8]>>, Error> {
     Album::open(Cursor::new(secret), &identities(), &JoinOptions::default())
@@ -93,5 +96,28 @@ fn the_secret_of_one_photo_is_an_album_too() {
         let mut album = open(&shared.secret).unwrap();
         assert_eq!(album.pair(&photo).unwrap(), None);
         assert_eq!(album.pair(&through_site(&shared.public, 280, 1)).unwrap().unwrap().index, 0);
+    }
+}
+
+#[test]
+fn the_untouched_copy_has_the_highest_rank_in_any_order() {
+    let (public, secret) = write(Mode::Scrambled, &[("a.jpg", &data("astronaut.jpg"))]);
+    let mut fine = EncodeOptions::default();
+    fine.quantization = Quantization::Quality(95);
+    let resaved = codec::encode(&pixels(&public[0]), &fine).unwrap();
+    // This has the label and the tables, and more bytes.
+    let mut retouched = jpak_jpeg_file::read(&public[0], &Default::default()).unwrap();
+    if let jpak_jpeg_file::Planes::Coefficients(picture) = &mut retouched.frames[0].planes {
+        picture.components[0].plane.blocks_mut().iter_mut().for_each(|block| block[63] = 1);
+    }
+    let retouched = jpak_jpeg_file::write(&retouched, &Default::default()).unwrap();
+    for changed in [resaved, retouched, through_site(&public[0], 700, 1)] {
+        for order in [[0, 1], [1, 0]] {
+            let (mut album, mut ranks) = (open(&secret).unwrap(), [0; 2]);
+            for copy in order {
+                ranks[copy] = album.pair([&changed, &public[0]][copy]).unwrap().unwrap().rank;
+            }
+            assert!(ranks[0] < ranks[1], "{order:?}");
+        }
     }
 }

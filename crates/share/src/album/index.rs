@@ -16,6 +16,8 @@ pub struct AlbumEntry {
     pub(super) name: String,
     pub(super) label: Label,
     pub(super) mark: Option<Mark>,
+    /// Of its public part.
+    pub(super) size: (usize, usize),
     /// Where its secret is in the plaintext.
     pub(super) place: Range<u64>,
     pub(super) is_paired: bool,
@@ -56,7 +58,8 @@ pub(super) fn read(plain: &mut impl Read) -> Result<Vec<AlbumEntry>, Error> {
             let [label @ .., w0, w1, h0, h1, n0, n1] = array::<HEAD>(&mut record)?;
             let [width, height, name] =
                 [[w0, w1], [h0, h1], [n0, n1]].map(|bytes| usize::from(u16::from_le_bytes(bytes)));
-            let mark = Mark::new(label, (width, height));
+            let size = (width, height);
+            let mark = Mark::new(label, size);
             if name > MAX_NAME || entries.len() == MAX_PHOTOS || mark.is_none() {
                 return Err(Error::altered("its list of photos makes no sense"));
             }
@@ -64,7 +67,7 @@ pub(super) fn read(plain: &mut impl Read) -> Result<Vec<AlbumEntry>, Error> {
             fill(&mut record, &mut name)?;
             let name = names.claim(&String::from_utf8_lossy(&name));
             let place = position - record.limit()..position;
-            entries.push(AlbumEntry { name, label, mark, place, is_paired: false });
+            entries.push(AlbumEntry { name, label, mark, size, place, is_paired: false });
         }
         // A record that reaches beyond the end leaves no kind to be read next.
         io::copy(&mut record, &mut io::sink())?;

@@ -2,6 +2,7 @@
 
 mod index;
 mod names;
+mod rank;
 mod read;
 mod write;
 

@@ -3,17 +3,18 @@
 use std::fmt;
 use std::io::{Cursor, Read, Seek, SeekFrom};
 
-use jpak_p3::{Glance, Scheme};
+use jpak_p3::Glance;
 use jpak_stripes::Stage;
 use tracing::info_span;
 
 use super::index::{self, AlbumEntry};
+use super::rank::{State, rank};
 use super::{MAGIC, is_album};
 use crate::envelope::{self, AGE_MAGIC, Opened};
-use crate::join::{join_content, preview_content};
+use crate::join::{Spare, join_content, join_exactly, preview_content};
 use crate::received::Received;
 use crate::secret::Content;
-use crate::{Error, Identity, JoinOptions, Joined, check_length};
+use crate::{Error, Identity, JoinOptions, Joined, carrier, check_length};
 
 /// An album's secret, opened. It holds a list of the photos, and reads each one's secret when that
 /// is needed.
@@ -56,6 +57,7 @@ pub struct Pairing {
     /// Its place among the [photos](Album::photos).
     pub index: usize,
     /// Of several copies of one public part, that with the highest rank is likely to join best.
+    /// An untouched one is above all that are changed. If a join fails, try the next.
     pub rank: u64,
 }
 
@@ -102,7 +104,8 @@ impl<R: Read + Seek> Album<R> {
             let content = Content::parse(&plain, &options.limits)?;
             let name = if matches!(content, Content::Photo(_)) { "photo.jpg" } else { "photo" };
             let (label, mark, place) = (content.label(), content.mark(), 0..plain.len() as u64);
-            vec![AlbumEntry { name: name.into(), label, mark, place, is_paired: false }]
+            let size = content.size();
+            vec![AlbumEntry { name: name.into(), label, mark, size, place, is_paired: false }]
         };
         Ok(Self::new(Plain::Held(plain), entries, options))
     }
@@ -140,14 +143,34 @@ impl<R: Read + Seek> Album<R> {
             }
             _ => index,
         };
-        // More pixels, then a label, and then more bytes speak for a copy.
-        let pixels = size.0 as u64 * size.1 as u64;
-        let length = (picture.len() as u64).min((1 << 31) - 1);
-        let rank = pixels << 32 | u64::from(received.label.is_some()) << 31 | length;
-        Ok(index.map(|index| {
-            self.entries[index].is_paired = true;
-            Pairing { index, rank }
-        }))
+        let Some(index) = index else { return Ok(None) };
+        let state = self.state(index, &received)?;
+        let entry = &mut self.entries[index];
+        entry.is_paired = true;
+        Ok(Some(Pairing { index, rank: rank(state, size, entry.size, picture.len()) }))
+    }
+
+    /// Only a join proves a copy untouched. The first copy of a photo is spared that: each later
+    /// one is then known to belong above it or below it.
+    fn state(&mut self, index: usize, received: &Received) -> Result<State, Error> {
+        if received.size() != Some(self.entries[index].size) {
+            return Ok(State::Changed);
+        }
+        let (plain, pipeline) = (self.secret(index), self.options.pipeline()?);
+        let limits = &self.options.limits;
+        // What is wrong with the secret is for the join to tell.
+        let Ok(Ok(Content::Photo(secret))) = plain.as_ref().map(|it| Content::parse(it, limits))
+        else {
+            return Ok(State::Changed);
+        };
+        if carrier::tables(received.file, limits).as_ref() != Some(&secret.manifest.tables) {
+            return Ok(State::Changed);
+        } else if !self.entries[index].is_paired {
+            return Ok(State::Alike);
+        }
+        let joined = join_exactly(received.file, &secret, limits, &pipeline, Spare::default());
+        pipeline.check()?;
+        Ok(if matches!(joined, Ok(Some(_))) { State::Untouched } else { State::Changed })
     }
 
     fn confirms(&mut self, picture: &[u8]) -> Result<bool, Error> {
@@ -169,8 +192,7 @@ impl<R: Read + Seek> Album<R> {
         let _span = info_span!("join photo", bytes = public.len()).entered();
         let (plain, mut options) = (self.secret(index)?, self.options.clone());
         let content = Content::parse(&plain, &options.limits)?;
-        options.exact |= content.mark().is_some()
-            && matches!(&content, Content::Photo(it) if it.manifest.scheme == Scheme::Sealed);
+        options.exact |= content.mark().is_some() && content.is_sealed();
         join_content(&Received::new(public, &options.limits)?, &content, &options)
     }
 
@@ -181,6 +203,15 @@ impl<R: Read + Seek> Album<R> {
     pub fn preview(&mut self, index: usize) -> Result<Joined, Error> {
         let plain = self.secret(index)?;
         preview_content(&Content::parse(&plain, &self.options.limits)?, &self.options)
+    }
+
+    /// Whether the secret holds a photo whole, so that its [preview](Self::preview) is exact and
+    /// it needs no public part.
+    ///
+    /// # Errors
+    /// As `preview`.
+    pub fn is_sealed(&mut self, index: usize) -> Result<bool, Error> {
+        Ok(Content::parse(&self.secret(index)?, &self.options.limits)?.is_sealed())
     }
 
     fn secret(&mut self, index: usize) -> Result<Vec<u8>, Error> {

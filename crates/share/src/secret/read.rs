@@ -2,7 +2,7 @@ use jpak_base::Limits;
 use jpak_entropy::bytes::ByteReader;
 use jpak_jpeg_core::{Coefficients, Plane};
 use jpak_jpeg_file::Planes;
-use jpak_p3::{Landmarks, Mark};
+use jpak_p3::{Landmarks, Mark, Scheme};
 use jpak_stripes::section::{Section, Stripe, set_once};
 use jpak_stripes::{Damage, Model, Pipeline, Rebuild, Stage, Unknown};
 
@@ -39,6 +39,19 @@ impl<'a> Content<'a> {
             Self::Photo(secret) => secret.manifest.label,
             Self::File(label, _) => *label,
         }
+    }
+
+    /// Of the public part.
+    pub(crate) fn size(&self) -> (usize, usize) {
+        match self {
+            Self::Photo(secret) => secret.manifest.layout.size(),
+            Self::File(..) => STAND_IN,
+        }
+    }
+
+    /// Whether the secret alone gives the photo.
+    pub(crate) fn is_sealed(&self) -> bool {
+        !matches!(self, Self::Photo(secret) if secret.manifest.scheme != Scheme::Sealed)
     }
 
     pub(crate) fn mark(&self) -> Option<Mark> {
