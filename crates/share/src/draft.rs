@@ -11,9 +11,9 @@ use tracing::info_span;
 
 use super::carrier::{self, Label};
 use super::join::{Spare, join_exactly};
-use super::prepare::prepare;
+use super::prepare::{Prepared, prepare};
 use super::secret::{self, Content, Manifest, Writer};
-use super::{Error, Mode, Note, Picture, STAND_IN, SplitOptions, check_length, exif};
+use super::{Error, Mode, Note, Origin, Picture, STAND_IN, SplitOptions, check_length, exif};
 
 /// About how many blocks of the secret part are coded together.
 const STRIPE_BLOCKS: usize = 1 << 16;
@@ -30,6 +30,7 @@ const HIGHER_THRESHOLDS: [u16; 3] = [11, 15, 31];
 pub(crate) struct Draft<'a> {
     /// What a join gives.
     original: Cow<'a, [u8]>,
+    origin: Origin,
     pub(crate) label: Label,
     /// Of the public part.
     pub(crate) layout: Layout,
@@ -54,8 +55,11 @@ impl<'a> Draft<'a> {
                 return Self::whole(file.into());
             }
             Ok(None) => Self::within_share(file.into(), options),
-            Ok(Some(prepared)) => Self::within_share(prepared.jpeg.into(), options)
-                .map(|draft| Self { warning: prepared.warning, notes: prepared.notes, ..draft }),
+            Ok(Some(Prepared { jpeg, warning, notes })) => {
+                let origin = if options.fit.is_some() { Origin::Fitted } else { Origin::Converted };
+                let draft = Self::within_share(jpeg.into(), options);
+                draft.map(|draft| Self { warning, notes, ..draft.with_origin(origin) })
+            }
             Err(error) => Err(error),
         };
         match draft {
@@ -67,9 +71,9 @@ impl<'a> Draft<'a> {
         }
     }
 
-    /// Whether a join gives other bytes than were given, which are then a JPEG.
-    pub(crate) fn is_converted(&self) -> bool {
-        matches!(self.original, Cow::Owned(_))
+    fn with_origin(mut self, origin: Origin) -> Self {
+        secret::origin::write(&mut self.plain, origin);
+        Self { origin, ..self }
     }
 
     /// If it has no mark, the same file sealed behind a picture that has one.
@@ -78,7 +82,11 @@ impl<'a> Draft<'a> {
             return Ok(self);
         }
         let notes = self.notes.into_iter().filter(|&note| note != Note::Inks).collect();
-        Ok(Self { warning: self.warning, notes, ..Self::whole(self.original)? })
+        Ok(Self {
+            warning: self.warning,
+            notes,
+            ..Self::whole(self.original)?.with_origin(self.origin)
+        })
     }
 
     /// Seals any file as it is.
@@ -96,6 +104,7 @@ impl<'a> Draft<'a> {
         );
         Ok(Self {
             original,
+            origin: Origin::Original,
             label,
             layout,
             is_marked,
@@ -181,7 +190,17 @@ impl<'a> Draft<'a> {
         let (layout, is_marked) = (manifest.layout, mark.is_some());
         let has_inks = layout.color().decoded() == ColorSpace::Cmyk && !(is_sealed && is_marked);
         let notes = Vec::from_iter(has_inks.then_some(Note::Inks));
-        Ok(Self { original, label, layout, is_marked, plain, parts, warning, notes })
+        Ok(Self {
+            original,
+            origin: Origin::Original,
+            label,
+            layout,
+            is_marked,
+            plain,
+            parts,
+            warning,
+            notes,
+        })
     }
 
     /// Writes the public part, a new file that takes nothing from the original's segments, with

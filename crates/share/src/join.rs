@@ -11,8 +11,8 @@ use tracing::info_span;
 
 use super::prepare::fitted;
 use super::received::Received;
-use super::secret::{Content, Manifest, Secret};
-use super::{Album, Approximation, Error, Identity, Picture, album, check_cost, envelope};
+use super::secret::{Content, Manifest, Secret, origin};
+use super::{Album, Approximation, Error, Identity, Origin, Picture, album, check_cost, envelope};
 
 /// A preview has a quarter of the photo's longer side, where the lost texture is hardly missed,
 /// but no less than this.
@@ -59,7 +59,7 @@ impl JoinOptions {
 /// What a join could give.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub enum Joined {
-    /// The original file, byte for byte.
+    /// The file that was split, byte for byte. Its [`Origin`] tells whether that is the original.
     Exact(Vec<u8>),
     /// The public part had been changed.
     Approximate(Approximation),
@@ -79,6 +79,19 @@ pub fn join(
     identities: &[Identity],
     options: &JoinOptions,
 ) -> Result<Joined, Error> {
+    join_with_origin(public, secret, identities, options).map(|(joined, _)| joined)
+}
+
+/// As [`join`], and tells whether the photo was converted or fitted before it was split.
+///
+/// # Errors
+/// The same.
+pub fn join_with_origin(
+    public: &[u8],
+    secret: Option<&[u8]>,
+    identities: &[Identity],
+    options: &JoinOptions,
+) -> Result<(Joined, Origin), Error> {
     let _span = info_span!("join photo", bytes = public.len()).entered();
     options.pipeline()?;
     let received = Received::new(public, &options.limits)?;
@@ -87,11 +100,12 @@ pub fn join(
         None => envelope::open(&received.secret()?, identities),
     })?;
     if !album::is_album(&plain) {
-        return join_content(&received, &Content::parse(&plain, &options.limits)?, options);
+        let content = Content::parse(&plain, &options.limits)?;
+        return Ok((join_content(&received, &content, options)?, origin::read(&plain)));
     }
     let mut album = Album::<Cursor<&[u8]>>::of_plain(plain, options)?;
     let pairing = album.pair(public)?.ok_or(Error::Unrecognized)?;
-    album.join(pairing.index, public)
+    Ok((album.join(pairing.index, public)?, album.photos()[pairing.index].origin()))
 }
 
 /// Gives what the secret alone shows: a small picture with no fine texture or, in
@@ -105,11 +119,23 @@ pub fn preview(
     identities: &[Identity],
     options: &JoinOptions,
 ) -> Result<Joined, Error> {
+    preview_with_origin(secret, identities, options).map(|(joined, _)| joined)
+}
+
+/// As [`preview`], and tells whether the photo was converted or fitted before it was split.
+///
+/// # Errors
+/// The same.
+pub fn preview_with_origin(
+    secret: &[u8],
+    identities: &[Identity],
+    options: &JoinOptions,
+) -> Result<(Joined, Origin), Error> {
     let plain = Stage::Cipher.serial(|| envelope::open(secret, identities))?;
     if album::is_album(&plain) {
         return Err(Error::Unsuitable("the secret is that of an album, not of one photo".into()));
     }
-    preview_content(&Content::parse(&plain, &options.limits)?, options)
+    Ok((preview_content(&Content::parse(&plain, &options.limits)?, options)?, origin::read(&plain)))
 }
 
 pub(crate) fn preview_content(content: &Content, options: &JoinOptions) -> Result<Joined, Error> {

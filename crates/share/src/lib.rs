@@ -28,6 +28,7 @@ mod error;
 mod exif;
 mod join;
 mod keys;
+mod origin;
 mod pem;
 mod prepare;
 mod received;
@@ -42,13 +43,14 @@ pub use album::{Album, AlbumEntry, AlbumWriter, Pairing, PublicPart};
 pub use approximation::Approximation;
 pub use carrier::PublicInfo;
 pub use error::Error;
-pub use join::{JoinOptions, Joined, join, preview};
+pub use join::{JoinOptions, Joined, join, join_with_origin, preview, preview_with_origin};
 use jpak_base::Limits;
 use jpak_jpeg_core::{Block, Coefficients, Image, Layout};
 use jpak_jpeg_file::{Header, Planes, Process, Reader, Warning};
 pub use jpak_p3::{Crop, Threshold};
 use jpak_stripes::Stage;
 pub use keys::{Identity, KeyPair, Passphrase, Recipient};
+pub use origin::Origin;
 pub use split::{Note, Shared, SplitOptions, split};
 
 /// The size of the public picture that stands in for a file which is sealed as it is.

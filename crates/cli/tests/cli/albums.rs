@@ -107,7 +107,8 @@ fn a_fitted_photo_has_a_preview_and_quiet_hides_no_doubt() {
     let folder = folder();
     folder.ok("split in/a.jpg -o p.jpg --secret s -R key.pub --fit 300");
     assert!(folder.ok("join --secret s -i key -o seen.png").contains("preview"));
-    folder.ok("join p.jpg --secret s -i key -o b.jpg");
+    let said = folder.ok("join p.jpg --secret s -i key -o b.jpg");
+    assert!(said.contains("fitted to a site, not the original"), "{said}");
     assert_eq!(
         codec::decode(&folder.read("b.jpg"), &Limits::default()).unwrap().image.size(),
         (300, 300)

@@ -4,7 +4,7 @@ use std::io::Cursor;
 
 use jpak::Code;
 use jpak::codec::{self, EncodeOptions, Quantization};
-use jpak::share::{Album, AlbumWriter, Error, JoinOptions, Joined, Mode};
+use jpak::share::{Album, AlbumWriter, Error, JoinOptions, Joined, Mode, Origin};
 
 use crate::{
     approximate, data, identities, options, pixels, recipients, send, shrunk, through_site,
@@ -119,5 +119,27 @@ fn the_untouched_copy_has_the_highest_rank_in_any_order() {
             }
             assert!(ranks[0] < ranks[1], "{order:?}");
         }
+    }
+}
+
+#[test]
+fn the_secret_says_what_was_converted_or_fitted() {
+    let (webp, photo) = (data("golden/envelope-2/astronaut.scrambled.webp"), data("astronaut.jpg"));
+    let (_, secret) = write(Mode::Scrambled, &[("b.WEBP", &webp), ("b.jpg", &photo)]);
+    let album = open(&secret).unwrap();
+    let found = album.photos().iter().map(|it| (it.name(), it.origin()));
+    assert!(found.eq([("b (2).jpg", Origin::Converted), ("b.jpg", Origin::Original)]));
+
+    // The smaller has no room for a mark, and is sealed.
+    for side in [200, 40] {
+        let mut options = options(Mode::Scrambled);
+        options.fit = std::num::NonZeroU32::new(side);
+        let mut writer = AlbumWriter::new(Vec::new(), &recipients(), &options).unwrap();
+        let public = writer.add("a.jpg", &photo).unwrap().jpeg;
+        let secret = writer.finish().unwrap();
+        let mut album = open(&secret).unwrap();
+        assert_eq!(album.photos()[0].origin(), Origin::Fitted);
+        assert_eq!(album.is_sealed(0).unwrap(), side == 40);
+        assert!(matches!(album.join(0, &public), Ok(Joined::Exact(_))));
     }
 }

@@ -2,9 +2,9 @@
 
 use std::fs::{self, File};
 
-use jpak::share::{Album, Identity, JoinOptions, Joined, Mode};
+use jpak::share::{self, Album, Identity, JoinOptions, Joined, Mode, Origin};
 
-use crate::{approximate, data, join, shrunk};
+use crate::{approximate, data, identities, join, shrunk};
 
 #[test]
 fn photos_join_as_they_were_and_after_a_site() {
@@ -29,6 +29,15 @@ fn photos_join_as_they_were_and_after_a_site() {
             }
         }
     }
+}
+
+#[test]
+fn a_fitted_photo_says_so() {
+    let [public, secret] =
+        ["jpg", "age"].map(|it| data(&format!("golden/envelope-2/astronaut.fitted.{it}")));
+    let joined =
+        share::join_with_origin(&public, Some(&secret), &identities(), &Default::default());
+    assert!(matches!(joined, Ok((Joined::Exact(_), Origin::Fitted))));
 }
 
 #[test]

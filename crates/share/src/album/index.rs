@@ -5,15 +5,16 @@ use std::ops::Range;
 
 use jpak_p3::Mark;
 
-use super::names::Names;
-use super::{END, HEAD, MAGIC, MAX_NAME, MAX_PHOTOS, PHOTO, SKIPPABLE, VERSION};
-use crate::Error;
+use super::{END, HEAD, MAGIC, MAX_NAME, MAX_PHOTOS, PHOTO, SKIPPABLE, VERSION, names};
 use crate::carrier::Label;
+use crate::secret::origin;
+use crate::{Error, Origin};
 
 /// One photo of an [`Album`](crate::Album).
 #[derive(Debug, Clone)]
 pub struct AlbumEntry {
     pub(super) name: String,
+    pub(super) origin: Origin,
     pub(super) label: Label,
     pub(super) mark: Option<Mark>,
     /// Of its public part.
@@ -26,9 +27,14 @@ pub struct AlbumEntry {
 impl AlbumEntry {
     /// The name that its sender gave it, made safe to save under: a relative path, with `/` after
     /// each folder, that leads neither upwards nor to anything hidden. No two are the same in any
-    /// letter case.
+    /// letter case, and none is that of a folder.
     pub fn name(&self) -> &str {
         &self.name
+    }
+
+    /// Whether it was converted or fitted before it was split.
+    pub fn origin(&self) -> Origin {
+        self.origin
     }
 
     /// Whether no picture has been [paired](crate::Album::pair) with it so far.
@@ -43,8 +49,7 @@ pub(super) fn read(plain: &mut impl Read) -> Result<Vec<AlbumEntry>, Error> {
     if version != VERSION {
         return Err(Error::Newer(format!("album format {version}")));
     }
-    let (mut entries, mut names, mut position) =
-        (Vec::new(), Names::default(), MAGIC.len() as u64 + 1);
+    let (mut entries, mut position) = (Vec::new(), MAGIC.len() as u64 + 1);
     loop {
         let kind = match array(plain)? {
             [END] => break,
@@ -65,9 +70,12 @@ pub(super) fn read(plain: &mut impl Read) -> Result<Vec<AlbumEntry>, Error> {
             }
             let mut name = vec![0; name];
             fill(&mut record, &mut name)?;
-            let name = names.claim(&String::from_utf8_lossy(&name));
+            let name = String::from_utf8_lossy(&name).into_owned();
             let place = position - record.limit()..position;
-            entries.push(AlbumEntry { name, label, mark, size, place, is_paired: false });
+            let mut start = Vec::new();
+            record.by_ref().take(origin::PREFIX as u64).read_to_end(&mut start)?;
+            let origin = origin::read(&start);
+            entries.push(AlbumEntry { name, origin, label, mark, size, place, is_paired: false });
         }
         // A record that reaches beyond the end leaves no kind to be read next.
         io::copy(&mut record, &mut io::sink())?;
@@ -77,6 +85,10 @@ pub(super) fn read(plain: &mut impl Read) -> Result<Vec<AlbumEntry>, Error> {
         if padding[..count].iter().any(|&byte| byte != END) {
             return Err(Error::altered("its padding is not blank"));
         }
+    }
+    let given = Vec::from_iter(entries.iter().map(|entry| (&*entry.name, entry.origin)));
+    for (name, entry) in names::assign(&given).into_iter().zip(&mut entries) {
+        entry.name = name;
     }
     Ok(entries)
 }

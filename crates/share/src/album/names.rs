@@ -1,6 +1,8 @@
 //! File names from a stranger, made safe.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
+
+use crate::Origin;
 
 /// File systems take 255 bytes. This leaves room for a number, and for a temporary name.
 const MAX_PART: usize = 200;
@@ -8,28 +10,64 @@ const MAX_EXTENSION: usize = 16;
 /// Windows has devices of these names in every folder, and of the last two with a digit.
 const DEVICES: [&str; 6] = ["con", "prn", "aux", "nul", "com", "lpt"];
 
-/// The names that are taken, in lower case, each with the last number that was tried for it.
-#[derive(Default)]
-pub(super) struct Names(HashMap<String, u32>);
-
-impl Names {
-    /// A safe name like `given`, that differs from all earlier ones.
-    pub(super) fn claim(&mut self, given: &str) -> String {
+/// For each photo a safe name like the one given, that no other photo and no folder has.
+pub(super) fn assign(given: &[(&str, Origin)]) -> Vec<String> {
+    let wanted = |&(name, origin): &(&str, Origin)| {
+        let name = if origin == Origin::Original { name.into() } else { of_jpeg(name) };
         // A browser does not know where its downloads will be unpacked.
-        let wanted = safe(given, !cfg!(unix));
-        let (key, (stem, extension)) = (wanted.to_lowercase(), split(&wanted));
-        let (mut name, mut number) = (wanted.clone(), self.0.get(&key).copied().unwrap_or(1));
-        while self.0.contains_key(&name.to_lowercase()) {
-            number += 1;
-            name = format!("{stem} ({number}){extension}");
+        safe(&name, !cfg!(unix))
+    };
+    let mut names = Vec::from_iter(given.iter().map(wanted));
+    let mut taken = Taken::new(&names);
+    // Names that are as their sender gave them come first, and numbered ones last.
+    let mut order = Vec::from_iter(0..names.len());
+    order.sort_by_key(|&index| names[index] != given[index].0);
+    order.retain(|&index| !taken.claim(&names[index]));
+    for index in order {
+        names[index] = taken.claim_numbered(&names[index]);
+    }
+    names
+}
+
+/// The names that are taken, in lower case.
+struct Taken {
+    /// All that are wanted, sorted, by which the folders are known.
+    paths: Vec<String>,
+    files: HashSet<String>,
+    /// The last number that was tried for a name.
+    numbers: HashMap<String, u32>,
+}
+
+impl Taken {
+    fn new(wanted: &[String]) -> Self {
+        let mut paths = Vec::from_iter(wanted.iter().map(|name| name.to_lowercase()));
+        paths.sort_unstable();
+        Self { paths, files: HashSet::new(), numbers: HashMap::new() }
+    }
+
+    /// Takes a name, if it is free.
+    fn claim(&mut self, name: &str) -> bool {
+        let name = name.to_lowercase();
+        let folder = format!("{name}/");
+        let next = self.paths.get(self.paths.partition_point(|path| *path < folder));
+        !next.is_some_and(|path| path.starts_with(&folder)) && self.files.insert(name)
+    }
+
+    fn claim_numbered(&mut self, wanted: &str) -> String {
+        let (stem, extension) = split(wanted);
+        loop {
+            let number = self.numbers.entry(wanted.to_lowercase()).or_insert(1);
+            *number += 1;
+            let name = format!("{stem} ({number}){extension}");
+            if self.claim(&name) {
+                return name;
+            }
         }
-        self.0.extend([(name.to_lowercase(), 1), (key, number)]);
-        name
     }
 }
 
 /// The name for a JPEG that was made of the file called `name`.
-pub(super) fn of_jpeg(name: &str) -> String {
+fn of_jpeg(name: &str) -> String {
     let (stem, extension) = split(name);
     let is_jpeg = [".jpg", ".jpeg"].iter().any(|it| it.eq_ignore_ascii_case(extension));
     if is_jpeg { name.into() } else { format!("{stem}.jpg") }
@@ -90,11 +128,17 @@ mod tests {
     }
 
     #[test]
+    fn folders_and_unchanged_names_come_first() {
+        let given = ["b.PNG", "b.jpg", "b (2).jpg", "x.png", "X.jpg/y.jpg", "c.png"];
+        let expected = ["b (3).jpg", "b.jpg", "b (2).jpg", "x (2).jpg", "X.jpg/y.jpg", "c.jpg"];
+        assert_eq!(assign(&given.map(|name| (name, Origin::Fitted))), expected);
+    }
+
+    #[test]
     fn no_two_photos_get_one_name() {
-        let mut names = Names::default();
         let given = ["a.jpg", "a (2).jpg", "A.JPG", "./a.jpg", "v1.0/a", "v1.0/a"];
         let expected = ["a.jpg", "a (2).jpg", "A (3).JPG", "a (4).jpg", "v1.0/a", "v1.0/a (2)"];
-        assert_eq!(given.map(|name| names.claim(name)), expected);
+        assert_eq!(assign(&given.map(|name| (name, Origin::Original))), expected);
         assert_eq!(["a.png", "a.JPEG", "v1.0/a"].map(of_jpeg), ["a.jpg", "a.JPEG", "v1.0/a.jpg"]);
     }
 }

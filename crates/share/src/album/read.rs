@@ -13,7 +13,7 @@ use super::{MAGIC, is_album};
 use crate::envelope::{self, AGE_MAGIC, Opened};
 use crate::join::{Spare, join_content, join_exactly, preview_content};
 use crate::received::Received;
-use crate::secret::Content;
+use crate::secret::{Content, origin};
 use crate::{Error, Identity, JoinOptions, Joined, carrier, check_length};
 
 /// An album's secret, opened. It holds a list of the photos, and reads each one's secret when that
@@ -104,8 +104,16 @@ impl<R: Read + Seek> Album<R> {
             let content = Content::parse(&plain, &options.limits)?;
             let name = if matches!(content, Content::Photo(_)) { "photo.jpg" } else { "photo" };
             let (label, mark, place) = (content.label(), content.mark(), 0..plain.len() as u64);
-            let size = content.size();
-            vec![AlbumEntry { name: name.into(), label, mark, size, place, is_paired: false }]
+            let (size, origin) = (content.size(), origin::read(&plain));
+            vec![AlbumEntry {
+                name: name.into(),
+                origin,
+                label,
+                mark,
+                size,
+                place,
+                is_paired: false,
+            }]
         };
         Ok(Self::new(Plain::Held(plain), entries, options))
     }

@@ -7,7 +7,7 @@ use jpak_jpeg_file::Warning;
 use jpak_stripes::Stage;
 use tracing::info_span;
 
-use super::{END, HEAD, MAGIC, MAX_NAME, MAX_PHOTOS, PHOTO, VERSION, names};
+use super::{END, HEAD, MAGIC, MAX_NAME, MAX_PHOTOS, PHOTO, VERSION};
 use crate::draft::Draft;
 use crate::envelope::{self, Sealing};
 use crate::{Error, Note, Recipient, SplitOptions};
@@ -52,8 +52,8 @@ impl<W: Write> AlbumWriter<W> {
     }
 
     /// Splits a photo as [`split`](crate::split) does. `name` may have folders, each before a `/`.
-    /// If the photo is made a JPEG, its extension becomes `.jpg`. One that is too small for a mark
-    /// is sealed.
+    /// If the photo is made a JPEG, it opens with the extension `.jpg`. One that is too small for a
+    /// mark is sealed.
     ///
     /// # Errors
     /// Those of `split`, and [`Error::Unsuitable`] for a name of over 1024 bytes or a photo after
@@ -66,7 +66,6 @@ impl<W: Write> AlbumWriter<W> {
             return Err(Error::Unsuitable(format!("an album holds {MAX_PHOTOS} photos at most")));
         }
         let mut draft = Draft::new(photo, &self.options)?.into_marked()?;
-        let name = if draft.is_converted() { names::of_jpeg(name) } else { name.into() };
         if name.len() > MAX_NAME {
             return Err(Error::Unsuitable(format!("its name is longer than {MAX_NAME} bytes")));
         }

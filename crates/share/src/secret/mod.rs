@@ -2,6 +2,7 @@
 //! specifies it.
 
 mod manifest;
+pub(crate) mod origin;
 mod read;
 mod write;
 
@@ -24,6 +25,7 @@ const LANDMARKS: u8 = 130;
 const MARKED: u8 = 131;
 const EXIF: u8 = 132;
 const FILE: u8 = 133;
+const ORIGIN: u8 = 134;
 
 /// Secrets come from strangers, so what one may declare grows with its own length. The writer pads
 /// the rare secret that would be too short.

@@ -8,7 +8,7 @@ use jpak_stripes::{Damage, Model, Pipeline, Rebuild, Stage, Unknown};
 
 use super::{
     Allowance, BORROWED, END, EXIF, FILE, LANDMARKS, MAGIC, MARKED, Manifest, SECRET, VERSION,
-    copy_rows, first_block, lone,
+    copy_rows, first_block, lone, origin,
 };
 use crate::carrier::Label;
 use crate::{Error, STAND_IN, block_count, check_length, check_size, exif};
@@ -62,14 +62,14 @@ impl<'a> Content<'a> {
     }
 }
 
-/// The version, the model, and a reader at the first section.
+/// The version, the model, and a reader at the first section but that of the origin.
 fn start(bytes: &[u8]) -> Result<(u8, Model, ByteReader<'_>), Error> {
     let mut reader = ByteReader::new(bytes.strip_prefix(MAGIC).ok_or(Error::NotASecret)?);
     let [version, model @ ..] = reader.array::<3>().map_err(Damage::Framing)?;
     if !(1..=VERSION).contains(&version) {
         return Err(Unknown::Version(version).into());
     }
-    Ok((version, Model::from_bytes(model)?, reader))
+    Ok((version, Model::from_bytes(model)?, ByteReader::new(origin::rest(bytes))))
 }
 
 fn check_padding(rest: &[u8]) -> Result<(), Error> {

@@ -7,7 +7,7 @@ use anyhow::{Context, Result};
 use clap::ArgGroup;
 use jpak::codec;
 use jpak::raster::{self, ExportOptions};
-use jpak::share::{self, Approximation, Crop, Identity, JoinOptions, Joined};
+use jpak::share::{self, Approximation, Crop, Identity, JoinOptions, Joined, Origin};
 
 use super::keys::Passphrase;
 use super::{Common, PICTURE, Target, is_download, is_jpeg, join_album, name, raster_format, read};
@@ -98,12 +98,12 @@ fn join_one(args: &Args, output: &Path) -> Result<()> {
     let identities = args.identities()?;
 
     let joined = match &public {
-        Some(public) => share::join(public, secret.as_deref(), &identities, &options),
-        None => share::preview(&secret.unwrap_or_default(), &identities, &options),
+        Some(public) => share::join_with_origin(public, secret.as_deref(), &identities, &options),
+        None => share::preview_with_origin(&secret.unwrap_or_default(), &identities, &options),
     };
     let inputs = Vec::from_iter(args.public.iter().chain(&args.secret));
     let names = || Vec::from_iter(inputs.iter().map(|path| name(path))).join(" with ");
-    let joined = joined.with_context(names)?;
+    let (joined, origin) = joined.with_context(names)?;
     let extension = output.extension().unwrap_or_default();
     let is_other = OTHER_FORMATS.iter().any(|other| extension.eq_ignore_ascii_case(other));
     if is_other && !matches!(&joined, Joined::Exact(file) if !is_jpeg(file)) {
@@ -111,7 +111,7 @@ fn join_one(args: &Args, output: &Path) -> Result<()> {
     }
     let input = inputs.first().context("there is no input")?;
     match joined {
-        Joined::Exact(file) => write_exact(&file, (&target, output), &options, common),
+        Joined::Exact(file) => write_exact((&file, origin), (&target, output), &options, common),
         Joined::Approximate(picture) => {
             let (warnings, is_confirmed) =
                 (warnings(&picture, public.is_some()), picture.is_confirmed);
@@ -132,22 +132,32 @@ fn join_one(args: &Args, output: &Path) -> Result<()> {
 const UNCONFIRMED: &str = "it is too small or too flat to prove that it goes with this secret, \
     so the result may be another photo";
 
+/// What an exact join gives, unless that is the original.
+pub(super) fn made(origin: Origin) -> Option<&'static str> {
+    match origin {
+        Origin::Original => None,
+        Origin::Fitted => Some("the copy that the sender fitted to a site, not the original"),
+        _ => Some("the JPEG that the sender made of the picture, not the original"),
+    }
+}
+
 fn write_exact(
-    original: &[u8],
+    (original, origin): (&[u8], Origin),
     (target, path): (&Target, &Path),
     options: &JoinOptions,
     common: &Common,
 ) -> Result<()> {
+    let what = made(origin).unwrap_or("the original, byte for byte");
     if let Some(format) = raster_format(path).filter(|_| is_jpeg(original)) {
         let decoded = codec::decode(original, &options.limits)?;
         target.write(|file| {
             Ok(raster::export(decoded, &ExportOptions::new(format), file).map(drop)?)
         })?;
-        common.tell("joined exactly, and decoded; name the output .jpg to get the original file");
+        common.tell(&format!("joined exactly, and decoded; name the output .jpg to get {what}"));
     } else {
         target.write(|file| Ok(file.write_all(original)?))?;
         kind::misnamed(path, original).iter().for_each(|warning| common.warn(path, warning));
-        common.tell("joined exactly: this is the original, byte for byte");
+        common.tell(&format!("joined exactly: this is {what}"));
     }
     Ok(())
 }
