@@ -34,6 +34,7 @@ mod prepare;
 mod received;
 mod secret;
 mod split;
+mod strip;
 #[doc(hidden)]
 pub mod text;
 

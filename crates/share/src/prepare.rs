@@ -5,6 +5,7 @@ use jpak_jpeg_file::pixels::{self, EncodeOptions, Quantization};
 use jpak_jpeg_file::{Exif, Header, Process, Warning};
 use jpak_raster::Loss;
 
+use super::strip::{Stripped, strip};
 use super::{Error, Mode, Note, SplitOptions, exif};
 
 /// That of a photo which is fitted to a site, and about what sites use.
@@ -36,8 +37,12 @@ pub(crate) fn prepare(file: &[u8], options: &SplitOptions) -> Result<Option<Prep
     let (image, orientation, profile, exif) = if file.starts_with(&[0xFF, 0xD8]) {
         let Some(side) = side else { return Ok(None) };
         let header = jpak_jpeg_file::inspect(file)?;
-        if suits(&header, side) {
-            return Ok(None);
+        match suits(&header, side).then(|| strip(file, &options.limits)).flatten() {
+            Some(Stripped::Unchanged) => return Ok(None),
+            Some(Stripped::Jpeg(jpeg, warning)) => {
+                return Ok(Some(Prepared { jpeg, warning, notes }));
+            }
+            None => {}
         }
         let decoded = pixels::decode(file, &options.limits.picture)?;
         let exif = Exif::find(&header.metadata).map(|exif| exif.as_bytes().to_vec());
@@ -47,10 +52,6 @@ pub(crate) fn prepare(file: &[u8], options: &SplitOptions) -> Result<Option<Prep
         return Ok(None);
     } else {
         let imported = jpak_raster::import(file, &options.limits)?;
-        let size = imported.image.size();
-        if options.mode == Mode::Sealed && side.is_some_and(|side| fitted(size, side) == size) {
-            return Ok(None);
-        }
         notes.extend(side.is_none().then_some(Note::Converted));
         notes.extend(imported.losses.into_iter().map(Note::Lost));
         (imported.image, Orientation::UPRIGHT, imported.icc_profile, imported.exif)
@@ -82,11 +83,12 @@ pub(crate) fn prepare(file: &[u8], options: &SplitOptions) -> Result<Option<Prep
     Ok(Some(Prepared { jpeg: pixels::encode(&without_inks(image)?, &encoding)?, warning, notes }))
 }
 
-/// Whether a site would take the JPEG at its own size and in its own colours.
+/// Whether a site would take the JPEG at its own size, in its own colours, and unturned.
 fn suits(header: &Header, side: usize) -> bool {
     let is_plain = matches!(&header.frames[..], [frame]
         if frame.precision == 8 && frame.process != Process::Lossless && header.hierarchy.is_none());
     is_plain
+        && header.orientation() == Orientation::UPRIGHT
         && header.color_space().decoded() != ColorSpace::Cmyk
         && usize::from(header.width().max(header.height())) <= side
 }

@@ -29,7 +29,8 @@ pub struct SplitOptions {
     pub detached: bool,
     /// Makes the photo a JPEG with no side longer than this, to suit a site that would resize it.
     /// That JPEG is then what a join gives. Unless a `threshold` is set, it rises as far as 31 to
-    /// keep the secret within 30% of that JPEG. A JPEG that is small enough is left as it is.
+    /// keep the secret within 30% of that JPEG. At any size, it keeps no metadata but the date, the
+    /// camera and the colours. An upright JPEG that is small enough keeps its coefficients.
     #[cfg_attr(feature = "serde", serde(skip_serializing_if = "Option::is_none"))]
     pub fit: Option<NonZeroU32>,
     /// Whether the public picture gets a faint random chequer, which proves after any resize that
@@ -107,7 +108,7 @@ impl fmt::Display for Note {
             Self::Inks => {
                 "it is CMYK, and cannot be joined once a site has made it RGB; fit it to a size, or seal it"
             }
-            Self::NotFitted => "it is no picture that jpak can shrink, so it was sealed as it is",
+            Self::NotFitted => "it is no picture that jpak can shrink, so it was sealed as it is, with all its metadata",
         })
     }
 }

@@ -2,7 +2,7 @@
 
 use std::num::NonZeroU32;
 
-use jpak::codec::ColorSpace;
+use jpak::codec::{self, ColorSpace, EncodeOptions, Segment};
 use jpak::share::{self, Error, Joined, Mode, Note};
 
 use crate::{data, join, options, pixels, recipients, send, shrunk, through_site};
@@ -62,4 +62,25 @@ fn inks_are_warned_of_unless_they_are_fitted() {
     options.fit = NonZeroU32::new(1080);
     let shared = send(&photo, &options);
     assert!(shared.notes.is_empty() && pixels(&shared.public).color() == ColorSpace::Rgb);
+}
+
+#[test]
+fn a_fitted_photo_of_any_size_keeps_its_camera_and_not_its_place() {
+    let exif = b"Exif\0\0II*\0\x08\0\0\0\x01\0\x10\x01\x02\0\x03\0\0\0Q6\0\0\0\0\0\0PLACE";
+    let mut encoding = EncodeOptions::default();
+    let image = shrunk(&data("astronaut.jpg"), 128);
+    let trailed = [codec::encode(&image, &encoding).unwrap(), b"PLACE".to_vec()].concat();
+    encoding.metadata =
+        vec![Segment::new(0xE1, exif.to_vec()), Segment::new(0xFE, b"PLACE".into())];
+    let tagged = codec::encode(&image, &encoding).unwrap();
+    for (photo, side) in [(&tagged, 100), (&tagged, 1080), (&trailed, 1080)] {
+        let mut options = options(Mode::Scrambled);
+        options.fit = NonZeroU32::new(side);
+        let shared = send(photo, &options);
+        let fitted = exact(join(&shared.public, &shared.secret));
+        assert!(!fitted.windows(5).any(|bytes| bytes == b"PLACE"), "{side}");
+        assert!(side == 100 || pixels(&fitted) == pixels(photo));
+        let exif = jpak::Exif::find(&jpak_jpeg_file::inspect(&fitted).unwrap().metadata);
+        assert_eq!(exif.and_then(|it| it.camera()).is_some(), *photo == tagged);
+    }
 }
