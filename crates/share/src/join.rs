@@ -3,7 +3,7 @@
 use std::io::Cursor;
 
 use jpak_base::Limits;
-use jpak_jpeg_core::{Coefficients, Image, Orientation};
+use jpak_jpeg_core::{Coefficients, ColorSpace, Image, Orientation};
 use jpak_jpeg_file::Planes;
 use jpak_p3::{Crop, Glance, Scheme};
 use jpak_stripes::{Cancel, Pipeline, Stage, Threads};
@@ -20,6 +20,9 @@ const PREVIEW_SIDE: usize = 640;
 
 /// Recovery holds what was received as bytes, and twice in floating point.
 const BYTES_A_SAMPLE: u64 = 10;
+
+const INKS: &str = "the photo is CMYK, and its public part no longer is. The secret alone gives a \
+    preview; for more, the sender must split it again with --fit or --mode sealed";
 
 /// How to join. Start from the default and set the fields.
 #[derive(Debug, Clone, Default)]
@@ -215,8 +218,12 @@ pub(crate) fn join_content(
         (secret.coefficients(&pipeline, Coefficients::default())?, secret.landmarks()?);
     let clues = (&landmarks, secret.mark.as_ref());
     let recover = || scheme.recover_marked(layout, &hidden, clues, image, options.crop);
-    let recovered = Stage::Parts.serial(recover).map_err(|cause| {
-        if cause == jpak_p3::Error::Unrelated { unrelated() } else { cause.into() }
+    let has_inks = layout.color().decoded() == ColorSpace::Cmyk;
+    let recovered = Stage::Parts.serial(recover).map_err(|cause| match cause {
+        jpak_p3::Error::Unrelated => unrelated(),
+        jpak_p3::Error::Pixels(_) if is_marked && !is_known => unrelated(),
+        jpak_p3::Error::Pixels(_) if has_inks => Error::Unsuitable(INKS.into()),
+        cause => cause.into(),
     })?;
     Ok(Joined::Approximate(Approximation {
         crop: recovered.crop,

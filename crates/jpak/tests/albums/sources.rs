@@ -84,3 +84,12 @@ fn a_fitted_photo_of_any_size_keeps_its_camera_and_not_its_place() {
         assert_eq!(exif.and_then(|it| it.camera()).is_some(), *photo == tagged);
     }
 }
+
+#[test]
+fn inks_that_a_site_has_made_rgb_name_the_cure() {
+    let shared = send(&data("golden/jpegs/cmyk.jpg"), &options(Mode::Scrambled));
+    let served = pixels(&shared.public).into_rgb().unwrap();
+    let served = codec::encode(&served, &EncodeOptions::default()).unwrap();
+    let error = join(&served, &shared.secret).unwrap_err().to_string();
+    assert!(error.contains("CMYK") && error.contains("--fit"), "{error}");
+}
