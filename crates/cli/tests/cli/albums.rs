@@ -121,3 +121,23 @@ fn a_fitted_photo_has_a_preview_and_quiet_hides_no_doubt() {
         folder.ok("join small.png --secret s -i key -qo c.jpg").contains("may be another photo")
     );
 }
+
+#[test]
+fn no_name_replaces_a_file_that_is_read() {
+    let folder = folder();
+    folder.write("got/mine.jpg", &jpeg());
+    for name in ["key", "album.age", "got/mine.jpg", "fine"] {
+        folder.write(format!("sent/{name}"), b"theirs");
+    }
+    folder.ok("split sent --out-dir got --secret album.age -R key.pub --mode sealed");
+    let read = || ["key", "album.age", "got/mine.jpg", "in/a.jpg"].map(|name| folder.read(name));
+    let before = read();
+    folder.fails("join got --out-dir . --secret album.age -i ./key -f", 1, "3 failed");
+    assert_eq!(folder.read("fine"), b"theirs");
+    folder.fails("split in --out-dir p --secret in/a.jpg -R key.pub -f", 2, "are shared");
+    assert!(read() == before);
+
+    for _ in 0..2 {
+        folder.ok("split in/trip --out-dir p --secret in/trip/s.age -R key.pub -f");
+    }
+}

@@ -5,12 +5,13 @@ use std::path::{Path, PathBuf};
 use anyhow::Result;
 use jpak_files::{Found, Inputs, Source};
 
-use super::{Common, resolve};
+use super::{Common, replaces, resolve};
 use crate::input::WrongKind;
 use crate::usage;
 
 /// A folder that is read, and the files in it that are the command's own.
 pub(super) struct Folder<'a> {
+    root: PathBuf,
     inputs: Inputs,
     out_dir: &'a Path,
     own: Vec<PathBuf>,
@@ -31,7 +32,21 @@ impl<'a> Folder<'a> {
             return Err(anyhow::Error::from(cause).context(super::name(path)));
         }
         let own = own.map(|path| resolve(path)).collect();
-        Ok(Self { inputs: Inputs::new(vec![path.into()], true), out_dir, own })
+        Ok(Self { root: resolve(path), inputs: Inputs::new(vec![path.into()], true), out_dir, own })
+    }
+
+    /// Whether there is a file at `path` that lies among those which are read.
+    pub(super) fn has(&self, path: &Path) -> bool {
+        let (path, out_dir) = (resolve(path), resolve(self.out_dir));
+        if out_dir.starts_with(&self.root) && path.starts_with(&out_dir) {
+            return false;
+        }
+        // Its twin below the root is the same file even on a drive that ignores letter case.
+        let mut twin = self.root.clone();
+        if twin.is_dir() {
+            twin.extend(path.components().skip(self.root.components().count()));
+        }
+        replaces(&path, &twin)
     }
 
     /// Gives `work` each file that is not hidden, and its name below the folder. Tells of each

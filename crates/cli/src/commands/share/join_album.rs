@@ -11,7 +11,8 @@ use jpak_files::{Outputs, Place, Source, Writing};
 
 use super::folder::{Folder, photos};
 use super::join::{Args, doubts};
-use super::{PICTURE, is_download, name, read};
+use super::{PICTURE, is_download, name, read, replaces};
+use crate::explain::refusal;
 use crate::input;
 use crate::output::outputs;
 use crate::terminal::say;
@@ -26,10 +27,11 @@ pub(super) fn run(args: &Args, out_dir: &Path, secret: &Path) -> Result<ExitCode
     };
     let album = Album::open(file, &args.identities()?, &options).with_context(|| name(secret))?;
     let outputs = outputs(Place::Folder(out_dir.into()), args.common.force);
-    let mut run = Run { args, album, out_dir, outputs, max_bytes, tally: Tally::default() };
+    let folder = folder.as_ref();
+    let mut run = Run { args, album, folder, out_dir, outputs, max_bytes, tally: Tally::default() };
 
     let count = run.album.photos().len();
-    let downloads = folder.map(|folder| run.pair(&folder)).transpose()?;
+    let downloads = folder.map(|folder| run.pair(folder)).transpose()?;
     for index in 0..count {
         let photo = run.album.photos()[index].name().to_owned();
         let download = match downloads.as_ref().map(|all| all[index].as_ref()) {
@@ -57,6 +59,7 @@ impl<T: Read + Seek> Seekable for T {}
 struct Run<'a> {
     args: &'a Args,
     album: Album<Box<dyn Seekable>>,
+    folder: Option<&'a Folder<'a>>,
     out_dir: &'a Path,
     outputs: Outputs,
     max_bytes: u64,
@@ -116,6 +119,13 @@ impl Run<'_> {
         for below in Path::new(photo).ancestors().filter(|below| *below != Path::new("")) {
             let path = self.out_dir.join(below);
             ensure!(!path.is_symlink(), "{} is a symlink, which is not followed", name(&path));
+        }
+        let path = self.out_dir.join(photo);
+        let is_input = self.args.key_files().any(|key| replaces(&path, key))
+            || self.folder.is_some_and(|folder| folder.has(&path));
+        if is_input {
+            let message = "is a key, the secret or a download; use another --out-dir";
+            return Err(refusal("exists", format!("{} {message}", name(&path))));
         }
         let destination = self.outputs.destination(&source, |_| Ok(photo.into()))?;
         if !destination.holds(&bytes) {

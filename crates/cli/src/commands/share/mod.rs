@@ -15,7 +15,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result};
 use jpak::raster::{self, Format};
 use jpak::{FileKind, Limits};
-use jpak_files::{Destination, Place, Source, Writing};
+use jpak_files::{Destination, Outputs, Place, Source, Writing};
 
 use super::LimitFlags;
 use crate::output::outputs;
@@ -134,6 +134,13 @@ fn resolve(path: &Path) -> PathBuf {
     let path = Path::new(".").join(path);
     let in_folder = || Some(path.parent()?.canonicalize().ok()?.join(path.file_name()?));
     path.canonicalize().ok().or_else(in_folder).unwrap_or(path)
+}
+
+/// Whether writing to `output` would replace `input`, however the two are spelt.
+fn replaces(output: &Path, input: &Path) -> bool {
+    let outputs = Outputs::new(Place::Path(output.into()), true);
+    let destination = outputs.destination(&Source::named(input), |path| Ok(path.into()));
+    matches!(destination, Err(jpak_files::Error::OutputIsInput))
 }
 
 /// The kind of picture file that a name asks for, unless that is a JPEG or nothing known.

@@ -6,15 +6,19 @@ use std::process::ExitCode;
 use anyhow::{Context, Result, ensure};
 use jpak::Code;
 use jpak::share::AlbumWriter;
-use jpak_files::{Destination, Writing};
+use jpak_files::{Destination, Source, Writing};
 
 use super::folder::{Folder, photos};
 use super::name;
 use super::split::{Args, advice, recipients, warnings};
+use crate::usage;
 
 pub(super) fn run(args: &Args, out_dir: &Path, secret: &PathBuf) -> Result<ExitCode> {
     let common = &args.common;
     let folder = Folder::new(&args.photo, out_dir, args.key_files().chain([secret]))?;
+    if folder.has(secret) && !is_secret(secret) {
+        return Err(usage("--secret must not name one of the files that are shared"));
+    }
     let target = common.target(secret, [&args.photo].into_iter().chain(args.key_files()))?;
     let (options, recipients) = (args.options()?, recipients(args)?);
     if secret.parent().is_some_and(|parent| parent == out_dir) {
@@ -54,6 +58,11 @@ pub(super) fn run(args: &Args, out_dir: &Path, secret: &PathBuf) -> Result<ExitC
         secret.display(),
     ));
     Ok(if failures > 0 { ExitCode::FAILURE } else { ExitCode::SUCCESS })
+}
+
+/// Whether a file may be the secret of an earlier run.
+fn is_secret(path: &Path) -> bool {
+    Source::named(path).open().is_ok_and(|file| file.start().starts_with(b"age-encryption.org/"))
 }
 
 /// The public parts of this run. Without their secret they are of no use, so a run that fails
