@@ -141,3 +141,55 @@ fn no_name_replaces_a_file_that_is_read() {
         folder.ok("split in/trip --out-dir p --secret in/trip/s.age -R key.pub -f");
     }
 }
+
+#[test]
+fn the_untouched_copy_is_taken_and_one_that_fails_gives_way() {
+    let folder = folder();
+    folder.ok("split in/a.jpg --out-dir got --secret s -R key.pub");
+    let public = below(&folder, "got/").remove(0);
+    folder.ok(&format!("decode {public} -o got/same.png"));
+    let image = image::open(folder.path("got/same.png")).unwrap();
+    let mut bordered = image::RgbImage::from_pixel(512, 524, [128; 3].into());
+    image::imageops::replace(&mut bordered, &image.to_rgb8(), 0, 6);
+    bordered.save(folder.path("got/border.png")).unwrap();
+    let join = "join got --out-dir out --secret s -i key -f";
+    assert!(folder.ok(&format!("{join} --exact")).contains("1 exact"));
+
+    // Cut short, this still has the label, the size and the tables.
+    let whole = folder.read(&public);
+    folder.write(&public, &whole[..whole.len() / 20]);
+    let lines = folder.json(&format!("{join} --json"), 0);
+    let [.., last] = &lines[..] else { panic!("it printed nothing") };
+    assert!(lines.len() == 3 && last["input"].as_str().unwrap().ends_with("same.png"), "{last}");
+}
+
+#[test]
+fn json_tells_of_each_file_and_a_fitted_photo_is_not_called_the_original() {
+    let folder = folder();
+    let statuses = |lines: &[serde_json::Value]| {
+        Vec::from_iter(lines.iter().map(|line| line["status"].as_str().unwrap())).join(" ")
+    };
+    let sent = folder.json("split in --out-dir got --secret s -R key.pub --fit 200 --json", 0);
+    assert_eq!(statuses(&sent), "skipped split split");
+    std::fs::remove_file(folder.path(sent[2]["output"].as_str().unwrap())).unwrap();
+    folder.write("got/other.jpg", &jpeg());
+    let join = "join got --secret s -i key --out-dir";
+    let got = folder.json(&format!("{join} out --json"), 1);
+    assert_eq!(statuses(&got), "foreign exact missing");
+    assert!(got[1]["origin"] == "fitted" && got[2]["name"] == "trip/b.jpg");
+    folder.fails(&format!("{join} out"), 1, "1 as the sender fitted them");
+    folder.fails(&format!("{join} in"), 1, "not the original: ");
+    assert_eq!(folder.json(&format!("{join} in --json"), 1)[1]["code"], "exists");
+    folder.fails("split in/a.jpg -o p.jpg -R key.pub --json", 2, "--json");
+    folder.fails("split in --out-dir p --secret - -R key.pub --json", 2, "standard output");
+}
+
+#[test]
+fn a_sealed_photo_needs_no_download() {
+    let folder = folder();
+    folder.ok("split in --out-dir public --secret s -R key.pub --mode sealed");
+    folder.write("got/other.jpg", &jpeg());
+    let said = folder.ok("join got --out-dir out --secret s -i key");
+    assert!(said.contains("holds it whole") && said.contains("3 exact"), "{said}");
+    assert!(folder.read("out/a.jpg") == jpeg());
+}

@@ -5,7 +5,8 @@ use std::path::{Path, PathBuf};
 use anyhow::Result;
 use jpak_files::{Found, Inputs, Source};
 
-use super::{Common, replaces, resolve};
+use super::listing::{Line, Listing, Status};
+use super::{replaces, resolve};
 use crate::input::WrongKind;
 use crate::usage;
 
@@ -54,7 +55,7 @@ impl<'a> Folder<'a> {
     /// on the outside ends the run.
     pub(super) fn each(
         &self,
-        common: &Common,
+        listing: Listing,
         mut work: impl FnMut(&Source, &str) -> Result<Result<()>>,
     ) -> Result<usize> {
         let mut failures = 0;
@@ -66,7 +67,8 @@ impl<'a> Folder<'a> {
                 },
                 Found::Failed(path, error) => (path, Err(error.into())),
                 Found::Special(path, _) => {
-                    common.warn(&path, "skipped: it is not a plain file");
+                    let warning = "skipped: it is not a plain file".into();
+                    listing.add(&Line::left(Status::Skipped, &path, warning))?;
                     continue;
                 }
                 _ => continue,
@@ -76,10 +78,14 @@ impl<'a> Folder<'a> {
                 Err(error)
                     if error.downcast_ref().is_some_and(|it: &WrongKind| it.is_bystander) =>
                 {
-                    common.warn(&path, &format!("skipped: {error}"));
+                    listing.add(&Line::left(
+                        Status::Skipped,
+                        &path,
+                        format!("skipped: {error}"),
+                    ))?;
                 }
                 Err(error) => {
-                    common.fail(&path, error);
+                    listing.add(&Line::failed(Some(&path), &error))?;
                     failures += 1;
                 }
             }

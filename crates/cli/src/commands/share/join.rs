@@ -44,6 +44,9 @@ pub(crate) struct Args {
     /// Fail rather than approximate. A sealed photo then comes back whole from any size
     #[arg(long)]
     exact: bool,
+    /// With --out-dir, print a JSON object for each file on standard output
+    #[arg(long, requires = "out_dir", conflicts_with = "output")]
+    pub(super) json: bool,
     #[command(flatten)]
     pub(super) common: Common,
 }

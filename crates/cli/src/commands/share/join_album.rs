@@ -1,21 +1,25 @@
 //! `jpak join` with `--out-dir`
 
+use std::cmp::Reverse;
 use std::fs::File;
-use std::io::{Cursor, Read, Seek};
+use std::io::{Cursor, Read, Seek, Write};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use anyhow::{Context, Result, ensure};
-use jpak::share::{Album, Joined};
+use jpak::share::{Album, Joined, Origin};
 use jpak_files::{Outputs, Place, Source, Writing};
 
-use super::folder::{Folder, photos};
-use super::join::{Args, doubts};
+use super::folder::Folder;
+use super::join::{Args, doubts, made};
+use super::listing::{Line, Listing, Status, text};
+use super::tally::Tally;
 use super::{PICTURE, is_download, name, read, replaces};
-use crate::explain::refusal;
+use crate::explain::{explain, refusal};
 use crate::input;
 use crate::output::outputs;
-use crate::terminal::say;
+
+const NO_DOWNLOAD: &str = "no download of it can be used, but the secret holds it whole";
 
 pub(super) fn run(args: &Args, out_dir: &Path, secret: &Path) -> Result<ExitCode> {
     let folder = args.public.as_ref().map(|path| Folder::new(path, out_dir, args.key_files()));
@@ -26,29 +30,24 @@ pub(super) fn run(args: &Args, out_dir: &Path, secret: &Path) -> Result<ExitCode
         false => Box::new(Cursor::new(read(secret, "file", |_| true, max_bytes)?)),
     };
     let album = Album::open(file, &args.identities()?, &options).with_context(|| name(secret))?;
-    let outputs = outputs(Place::Folder(out_dir.into()), args.common.force);
-    let folder = folder.as_ref();
-    let mut run = Run { args, album, folder, out_dir, outputs, max_bytes, tally: Tally::default() };
+    let mut run = Run {
+        args,
+        listing: Listing { common: &args.common, json: args.json },
+        album,
+        folder: folder.as_ref(),
+        out_dir,
+        outputs: outputs(Place::Folder(out_dir.into()), args.common.force),
+        max_bytes,
+        tally: Tally::default(),
+    };
 
-    let count = run.album.photos().len();
-    let downloads = folder.map(|folder| run.pair(folder)).transpose()?;
-    for index in 0..count {
-        let photo = run.album.photos()[index].name().to_owned();
-        let download = match downloads.as_ref().map(|all| all[index].as_ref()) {
-            Some(None) => {
-                say(&format!("jpak: {photo}: missing: none of the pictures is its public part"));
-                run.tally.missing += 1;
-                continue;
-            }
-            found => found.flatten().map(|(_, path)| path.as_path()),
-        };
-        if let Err(error) = run.join(index, &photo, download) {
-            args.common.fail(download.unwrap_or(secret), error.context(photo));
-            run.tally.failed += 1;
-        }
+    for (index, copies) in run.pair()?.into_iter().enumerate() {
+        let line = run.restore(index, copies)?;
+        run.listing.add(&line)?;
+        run.tally.photos.push((line.status, line.origin.unwrap_or_default()));
     }
-    args.common.tell(&run.tally.summary(count, downloads.is_some(), out_dir));
-    let is_complete = run.tally.exact + run.tally.approximate == count;
+    args.common.tell(&run.tally.summary(out_dir));
+    let is_complete = run.tally.done() == run.tally.photos.len();
     Ok(if is_complete { ExitCode::SUCCESS } else { ExitCode::FAILURE })
 }
 
@@ -58,6 +57,7 @@ impl<T: Read + Seek> Seekable for T {}
 
 struct Run<'a> {
     args: &'a Args,
+    listing: Listing<'a>,
     album: Album<Box<dyn Seekable>>,
     folder: Option<&'a Folder<'a>>,
     out_dir: &'a Path,
@@ -66,56 +66,90 @@ struct Run<'a> {
     tally: Tally,
 }
 
-/// A download and its rank.
-type Best = Option<(u64, PathBuf)>;
+/// The downloads of one photo, each with its rank.
+type Copies = Vec<(u64, PathBuf)>;
 
 impl Run<'_> {
     fn read(&self, source: &Source) -> Result<Vec<u8>> {
         Ok(input::read_if(source, is_download, PICTURE, self.max_bytes)?.into_bytes())
     }
 
-    /// The best download of each photo.
-    fn pair(&mut self, folder: &Folder) -> Result<Vec<Best>> {
-        let (common, mut best) = (&self.args.common, vec![None; self.album.photos().len()]);
-        let mut pair = |source: &Source| {
-            let picture = self.read(source)?;
-            let Some(pairing) = self.album.pair(&picture)? else {
-                common.warn(source.path(), "foreign: it is no public part of this album");
-                self.tally.foreign += 1;
-                return Ok(());
-            };
-            let (kept, mut spare): (&mut Best, _) =
-                (&mut best[pairing.index], Some((pairing.rank, source.path().to_owned())));
-            if spare > *kept {
-                std::mem::swap(kept, &mut spare);
+    fn pair(&mut self) -> Result<Vec<Copies>> {
+        let (listing, mut copies) = (self.listing, vec![Vec::new(); self.album.photos().len()]);
+        let Some(folder) = self.folder else { return Ok(copies) };
+        self.tally.unreadable = folder.each(listing, |source, _| {
+            match self.read(source).and_then(|picture| Ok(self.album.pair(&picture)?)) {
+                Ok(Some(it)) => copies[it.index].push((it.rank, source.path().to_owned())),
+                Ok(None) => {
+                    let warning = "foreign: it is no public part of this album".into();
+                    listing.add(&Line::left(Status::Foreign, source.path(), warning))?;
+                    self.tally.foreign += 1;
+                }
+                Err(error) => return Ok(Err(error)),
             }
-            if let Some((_, path)) = spare {
-                let photo = self.album.photos()[pairing.index].name();
-                common
-                    .warn(&path, &format!("skipped: another copy of {photo} is as good or better"));
-            }
-            Ok(())
-        };
-        let unreadable = folder.each(common, |source, _| Ok(pair(source)))?;
-        self.tally.unreadable = unreadable;
-        Ok(best)
+            Ok(Ok(()))
+        })?;
+        Ok(copies)
     }
 
-    /// With no download, writes a preview.
-    fn join(&mut self, index: usize, photo: &str, download: Option<&Path>) -> Result<()> {
-        let source = Source::Named(download.unwrap_or(Path::new(photo)).into());
-        let joined = match download {
-            Some(_) => self.album.join(index, &self.read(&source)?)?,
-            None => self.album.preview(index)?,
+    /// Writes a photo from the best copy that joins, and tells of the other copies.
+    fn restore(&mut self, index: usize, mut copies: Copies) -> Result<Line> {
+        let photo = self.album.photos()[index].clone();
+        copies.sort_by_key(|copy| Reverse(copy.0));
+        let mut best: Option<(&Path, Result<Joined>)> = None;
+        for (_, path) in &copies {
+            let mut spare = (&**path, None);
+            if best.as_ref().is_none_or(|best| merit(&best.1) < Merit::Sound) {
+                let picture = self.read(&Source::Named(path.clone()));
+                let joined = picture.and_then(|picture| Ok(self.album.join(index, &picture)?));
+                let mut tried = (&**path, joined);
+                let Some(best) = &mut best else {
+                    best = Some(tried);
+                    continue;
+                };
+                if merit(&tried.1) > merit(&best.1) {
+                    std::mem::swap(best, &mut tried);
+                }
+                spare = (tried.0, tried.1.err());
+            }
+            let why = match spare.1 {
+                Some(error) => explain(&error).0,
+                None => format!("another copy of {} is as good or better", photo.name()),
+            };
+            self.listing.add(&Line::left(Status::Skipped, spare.0, format!("skipped: {why}")))?;
+        }
+
+        let (download, joined) = best.unzip();
+        let (download, joined) = match joined {
+            Some(Ok(joined)) => (download, Some(Ok(joined))),
+            _ if self.folder.is_none() || self.album.is_sealed(index).unwrap_or(true) => {
+                (None, Some(self.album.preview(index).map_err(Into::into)))
+            }
+            failed => (download, failed),
         };
-        let (bytes, count) = match joined {
-            Joined::Exact(file) => (file, &mut self.tally.exact),
+        let line = joined.map_or(Ok(Line::new(Status::Missing, None)), |joined| {
+            self.save((photo.name(), photo.origin()), download, joined?)
+        });
+        let line = line.unwrap_or_else(|error| Line::failed(download, &error));
+        Ok(Line { name: Some(photo.name().into()), origin: Some(photo.origin()), ..line })
+    }
+
+    fn save(&self, photo: (&str, Origin), download: Option<&Path>, joined: Joined) -> Result<Line> {
+        let (status, mut warnings, bytes) = match joined {
+            Joined::Exact(file) => (Status::Exact, Vec::new(), file),
             Joined::Approximate(picture) => {
-                doubts(&picture).iter().for_each(|it| self.args.common.warn(source.path(), it));
-                (picture.to_jpeg()?, &mut self.tally.approximate)
+                let status = if download.is_some() { Status::Approximate } else { Status::Preview };
+                (status, doubts(&picture), picture.to_jpeg()?)
             }
         };
-        // The sender chose the name, so it must not lead through a link that happens to be there.
+        warnings.extend((self.folder.is_some() && download.is_none()).then(|| NO_DOWNLOAD.into()));
+        let output = Some(text(&self.write(photo, &bytes)?));
+        Ok(Line { output, warnings, ..Line::new(status, download) })
+    }
+
+    /// The sender chose the name, so it must lead neither through a link that happens to be there
+    /// nor to a file that this run reads.
+    fn write(&self, (photo, origin): (&str, Origin), bytes: &[u8]) -> Result<PathBuf> {
         for below in Path::new(photo).ancestors().filter(|below| *below != Path::new("")) {
             let path = self.out_dir.join(below);
             ensure!(!path.is_symlink(), "{} is a symlink, which is not followed", name(&path));
@@ -127,38 +161,32 @@ impl Run<'_> {
             let message = "is a key, the secret or a download; use another --out-dir";
             return Err(refusal("exists", format!("{} {message}", name(&path))));
         }
+        // A photo of an album has no file of its own to be the source.
+        let source = Source::Named(PathBuf::new());
         let destination = self.outputs.destination(&source, |_| Ok(photo.into()))?;
-        if !destination.holds(&bytes) {
-            destination.write(Writing::default(), |file| anyhow::Ok(file.write_all(&bytes)?))?;
+        if !destination.holds(bytes) {
+            let fill = |file: &mut (dyn Write + Send)| anyhow::Ok(file.write_all(bytes)?);
+            let written = destination.write(Writing::default(), fill);
+            match made(origin).filter(|_| destination.exists()) {
+                Some(what) => written.with_context(|| format!("the album has {what}")),
+                None => written,
+            }?;
         }
-        *count += 1;
-        Ok(())
+        Ok(path)
     }
 }
 
-#[derive(Default)]
-struct Tally {
-    exact: usize,
-    approximate: usize,
-    missing: usize,
-    failed: usize,
-    foreign: usize,
-    unreadable: usize,
+#[derive(PartialEq, PartialOrd)]
+enum Merit {
+    Failed,
+    Doubtful,
+    Sound,
 }
 
-impl Tally {
-    fn summary(&self, count: usize, has_downloads: bool, out_dir: &Path) -> String {
-        let counts = [
-            (self.exact, "exact"),
-            (self.approximate, if has_downloads { "approximate" } else { "only previewed" }),
-            (self.missing, "missing"),
-            (self.failed, "failed"),
-            (self.foreign, "foreign"),
-            (self.unreadable, "unreadable"),
-        ];
-        let counts =
-            counts.iter().filter(|it| it.0 > 0).map(|(count, what)| format!("{count} {what}"));
-        let (done, counts) = (self.exact + self.approximate, Vec::from_iter(counts).join(", "));
-        format!("joined {done} of {} into {}: {counts}", photos(count), out_dir.display())
+fn merit(joined: &Result<Joined>) -> Merit {
+    match joined {
+        Err(_) => Merit::Failed,
+        Ok(Joined::Approximate(it)) if it.may_be_cropped || it.warning.is_some() => Merit::Doubtful,
+        Ok(_) => Merit::Sound,
     }
 }

@@ -6,8 +6,10 @@ pub(crate) mod join;
 mod join_album;
 pub(crate) mod keygen;
 mod keys;
+mod listing;
 pub(crate) mod split;
 mod split_album;
+mod tally;
 
 use std::io::{self, IsTerminal, Write};
 use std::path::{Path, PathBuf};
@@ -20,7 +22,7 @@ use jpak_files::{Destination, Outputs, Place, Source, Writing};
 use super::LimitFlags;
 use crate::output::outputs;
 use crate::terminal::{escape, say};
-use crate::{explain, input, usage};
+use crate::{input, usage};
 
 /// The flags that all but `keygen` have.
 #[derive(clap::Args)]
@@ -54,11 +56,6 @@ impl Common {
 
     fn warn(&self, input: &Path, warning: &str) {
         self.tell(&format!("jpak: {}: warning: {warning}", input.display()));
-    }
-
-    /// Prints an error that does not end the run.
-    fn fail(&self, input: &Path, error: anyhow::Error) {
-        explain::print(&error.context(name(input)));
     }
 
     /// An output, which may be none of `inputs`.

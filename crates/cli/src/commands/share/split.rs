@@ -54,6 +54,9 @@ pub(crate) struct Args {
     /// Skip the join that checks the parts
     #[arg(long)]
     no_verify: bool,
+    /// With --out-dir, print a JSON object for each file on standard output
+    #[arg(long, requires = "out_dir", conflicts_with = "output")]
+    pub(super) json: bool,
     #[command(flatten)]
     pub(super) common: Common,
 }

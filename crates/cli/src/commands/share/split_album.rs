@@ -9,12 +9,17 @@ use jpak::share::AlbumWriter;
 use jpak_files::{Destination, Source, Writing};
 
 use super::folder::{Folder, photos};
+use super::listing::{Line, Listing, Status, text};
 use super::name;
 use super::split::{Args, advice, recipients, warnings};
 use crate::usage;
 
 pub(super) fn run(args: &Args, out_dir: &Path, secret: &PathBuf) -> Result<ExitCode> {
     let common = &args.common;
+    let listing = Listing { common, json: args.json };
+    if args.json && secret == "-" {
+        return Err(usage("--json needs standard output for itself; name a file for the secret"));
+    }
     let folder = Folder::new(&args.photo, out_dir, args.key_files().chain([secret]))?;
     if folder.has(secret) && !is_secret(secret) {
         return Err(usage("--secret must not name one of the files that are shared"));
@@ -26,10 +31,10 @@ pub(super) fn run(args: &Args, out_dir: &Path, secret: &PathBuf) -> Result<ExitC
     }
 
     let mut written = Written::default();
-    let mut failures = 0;
+    let (mut lines, mut failures) = (Vec::new(), 0);
     target.write(|file| {
         let mut album = AlbumWriter::new(file, &recipients, &options)?;
-        failures = folder.each(common, |source, photo_name| {
+        failures = folder.each(listing, |source, photo_name| {
             let photo = match args.read(source, options.limits.bytes) {
                 Ok(photo) => photo,
                 Err(error) => return Ok(Err(error)),
@@ -40,7 +45,14 @@ pub(super) fn run(args: &Args, out_dir: &Path, secret: &PathBuf) -> Result<ExitC
                 Err(error) => return Ok(Err(error.into())),
             };
             written.add(out_dir.join(&public.name), &public.jpeg)?;
-            warnings(public.warning, &public.notes).for_each(|it| common.warn(source.path(), &it));
+            let line = Line {
+                name: Some(photo_name.into()),
+                output: Some(text(&out_dir.join(&public.name))),
+                warnings: warnings(public.warning, &public.notes).collect(),
+                ..Line::new(Status::Split, Some(source.path()))
+            };
+            listing.tell(&line);
+            lines.push(line);
             Ok(Ok(()))
         })?;
         ensure!(!written.paths.is_empty(), "{}: there is no photo to share", name(&args.photo));
@@ -48,6 +60,7 @@ pub(super) fn run(args: &Args, out_dir: &Path, secret: &PathBuf) -> Result<ExitC
     })?;
     let count = std::mem::take(&mut written.paths).len();
 
+    lines.iter().try_for_each(|line| listing.print(line))?;
     advice(args).iter().for_each(|warning| common.warn(&args.photo, warning));
     let failed = if failures > 0 { format!("; {failures} failed") } else { String::new() };
     common.tell(&format!(
