@@ -1,5 +1,13 @@
 //! Leaving no temporary file when Ctrl-C or the like ends the process.
 
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+/// While this is held, a signal waits, so that outputs which belong together all get their names.
+pub(crate) fn delay() -> MutexGuard<'static, ()> {
+    static ENDING: Mutex<()> = Mutex::new(());
+    ENDING.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
 /// Starts the thread that waits for signals. If that fails, the next run tidies up instead.
 pub(crate) fn watch() {
     #[cfg(unix)]
@@ -40,6 +48,7 @@ mod signals {
 
     /// Dies of the signal itself, which is what makes a shell stop its loop.
     fn end(signal: i32) {
+        let _delay = super::delay();
         jpak_files::abandon();
         signal_hook::low_level::emulate_default_handler(signal).ok();
         process::exit(128 + signal);

@@ -193,3 +193,36 @@ fn a_sealed_photo_needs_no_download() {
     assert!(said.contains("holds it whole") && said.contains("3 exact"), "{said}");
     assert!(folder.read("out/a.jpg") == jpeg());
 }
+
+#[test]
+fn public_parts_have_one_time_and_earlier_ones_are_warned_of() {
+    let folder = folder();
+    let split = "split in --out-dir public --secret s -R key.pub -f";
+    assert!(!folder.ok(split).contains("already holds"));
+    let time = |path: &String| folder.path(path).metadata().unwrap().modified().unwrap();
+    let times = Vec::from_iter(below(&folder, "public/").iter().map(time));
+    assert!(times.len() == 2 && times[0] == times[1]);
+    assert!(folder.ok(split).contains("already holds public parts (2)"));
+}
+
+#[cfg(unix)]
+#[test]
+fn an_interrupted_split_leaves_no_public_part() {
+    use std::io::{BufRead, BufReader};
+    use std::process::{Command, Stdio};
+
+    let folder = folder();
+    (0..50).for_each(|number| folder.write(format!("in/d{number}.jpg"), &jpeg()));
+    let before = folder.listing();
+    let mut run = Command::new(env!("CARGO_BIN_EXE_jpak"))
+        .args("split in --out-dir public --secret s -R key.pub".split(' '))
+        .current_dir(folder.path(""))
+        .stderr(Stdio::piped())
+        .spawn()
+        .unwrap();
+    // It skips c.heic when it has split a.jpg.
+    BufReader::new(run.stderr.take().unwrap()).read_line(&mut String::new()).unwrap();
+    Command::new("sh").args(["-c", &format!("kill {}", run.id())]).status().unwrap();
+    run.wait().unwrap();
+    assert!(folder.listing() == before || folder.path("s").exists(), "{}", folder.listing());
+}

@@ -9,6 +9,7 @@ mod keys;
 mod listing;
 pub(crate) mod split;
 mod split_album;
+mod spool;
 mod tally;
 
 use std::io::{self, IsTerminal, Write};

@@ -15,7 +15,7 @@ use super::keys::{self, Passphrase};
 use super::{Common, PICTURE, is_picture, name, resolve, split_album};
 use crate::input::{self, WrongKind};
 use crate::one_way::{Copies, make_room};
-use crate::{kind, usage, values};
+use crate::{interrupt, kind, usage, values};
 
 const EMBEDDED: &str = "the secret is inside the public part. Most sites and chat apps remove it, \
     and the photo is then lost to the recipient; --secret writes it to a file of its own";
@@ -129,7 +129,9 @@ fn split_one(args: &Args, output: &Path) -> Result<ExitCode> {
     // The drive takes both before either gets its name, so that a full one leaves neither.
     let secret = secret.map(|secret| secret.prepare(&shared.secret)).transpose()?;
     let public = public.prepare(&shared.public)?;
+    let delay = interrupt::delay();
     secret.into_iter().chain([public]).try_for_each(jpak_files::Closed::publish)?;
+    drop(delay);
 
     let warnings = warnings(shared.warning, &shared.notes).chain(advice(args));
     let warnings = warnings.chain(kind::misnamed(output, &shared.public));

@@ -6,12 +6,13 @@ use std::process::ExitCode;
 use anyhow::{Context, Result, ensure};
 use jpak::Code;
 use jpak::share::AlbumWriter;
-use jpak_files::{Destination, Source, Writing};
+use jpak_files::{Source, Writing};
 
 use super::folder::{Folder, photos};
 use super::listing::{Line, Listing, Status, text};
 use super::name;
 use super::split::{Args, advice, recipients, warnings};
+use super::spool::{Spool, count_public_parts};
 use crate::usage;
 
 pub(super) fn run(args: &Args, out_dir: &Path, secret: &PathBuf) -> Result<ExitCode> {
@@ -30,9 +31,15 @@ pub(super) fn run(args: &Args, out_dir: &Path, secret: &PathBuf) -> Result<ExitC
         std::fs::create_dir_all(out_dir).with_context(|| name(out_dir))?;
     }
 
-    let mut written = Written::default();
-    let (mut lines, mut failures) = (Vec::new(), 0);
-    target.write(|file| {
+    if let count @ 1.. = count_public_parts(out_dir) {
+        let warning =
+            format!("it already holds public parts ({count}), which this secret will not open");
+        common.warn(out_dir, &warning);
+    }
+
+    let (mut spool, mut lines, mut failures) = (Spool::new(out_dir), Vec::new(), 0);
+    let mut output = target.0.create(Writing::default())?;
+    output.fill(|file| {
         let mut album = AlbumWriter::new(file, &recipients, &options)?;
         failures = folder.each(listing, |source, photo_name| {
             let photo = match args.read(source, options.limits.bytes) {
@@ -44,10 +51,9 @@ pub(super) fn run(args: &Args, out_dir: &Path, secret: &PathBuf) -> Result<ExitC
                 Err(error) if error.code() == Code::Io => return Err(error).context(name(secret)),
                 Err(error) => return Ok(Err(error.into())),
             };
-            written.add(out_dir.join(&public.name), &public.jpeg)?;
             let line = Line {
                 name: Some(photo_name.into()),
-                output: Some(text(&out_dir.join(&public.name))),
+                output: Some(text(&spool.add(&public)?)),
                 warnings: warnings(public.warning, &public.notes).collect(),
                 ..Line::new(Status::Split, Some(source.path()))
             };
@@ -55,17 +61,17 @@ pub(super) fn run(args: &Args, out_dir: &Path, secret: &PathBuf) -> Result<ExitC
             lines.push(line);
             Ok(Ok(()))
         })?;
-        ensure!(!written.paths.is_empty(), "{}: there is no photo to share", name(&args.photo));
+        ensure!(!lines.is_empty(), "{}: there is no photo to share", name(&args.photo));
         album.finish().map(drop).with_context(|| name(secret))
     })?;
-    let count = std::mem::take(&mut written.paths).len();
+    spool.publish(output.close()?)?;
 
     lines.iter().try_for_each(|line| listing.print(line))?;
     advice(args).iter().for_each(|warning| common.warn(&args.photo, warning));
     let failed = if failures > 0 { format!("; {failures} failed") } else { String::new() };
     common.tell(&format!(
         "split {} in {} mode{failed}. The public parts are in {}, and the secret is {}",
-        photos(count),
+        photos(lines.len()),
         args.mode,
         out_dir.display(),
         secret.display(),
@@ -76,26 +82,4 @@ pub(super) fn run(args: &Args, out_dir: &Path, secret: &PathBuf) -> Result<ExitC
 /// Whether a file may be the secret of an earlier run.
 fn is_secret(path: &Path) -> bool {
     Source::named(path).open().is_ok_and(|file| file.start().starts_with(b"age-encryption.org/"))
-}
-
-/// The public parts of this run. Without their secret they are of no use, so a run that fails
-/// takes them away again.
-#[derive(Default)]
-struct Written {
-    paths: Vec<PathBuf>,
-}
-
-impl Written {
-    fn add(&mut self, path: PathBuf, jpeg: &[u8]) -> Result<()> {
-        let write = |file: &mut (dyn std::io::Write + Send)| anyhow::Ok(file.write_all(jpeg)?);
-        Destination::file(&path).write(Writing::default(), write)?;
-        self.paths.push(path);
-        Ok(())
-    }
-}
-
-impl Drop for Written {
-    fn drop(&mut self) {
-        self.paths.iter().for_each(|path| _ = std::fs::remove_file(path));
-    }
 }
