@@ -61,7 +61,7 @@ fn a_crop_is_found_in_paper_mode_and_refused_in_scrambled_mode() {
     let [public, secret] =
         ["jpg", "age"].map(|it| data(&format!("golden/envelope-2/astronaut.scrambled.{it}")));
     assert!(approximate(join(&cropped(&public, slight), &secret)).may_be_cropped);
-    let narrow = Crop { left: 12, top: 0, height: 512, ..slight };
+    let narrow = Crop { top: 0, height: 512, ..slight };
     assert!(matches!(join(&cropped(&public, narrow), &secret), Err(Error::Unrecoverable)));
     assert!(!approximate(join(&through_site(&public, 400, 1), &secret)).may_be_cropped);
 
