@@ -125,6 +125,7 @@ pub(crate) fn join(
         // Only 8-bit photos can be split.
         return Err(Failure::bug().raise(py));
     };
+    let warning = Some(picture.cautions().join("; ")).filter(|it| !it.is_empty());
     let fields = (
         PyByteArray::new(py, samples),
         picture.image.size(),
@@ -132,7 +133,7 @@ pub(crate) fn join(
         picture.icc_profile,
         picture.crop.map(|crop| (crop.left, crop.top, crop.width, crop.height)),
         picture.is_confirmed,
-        picture.warning.map(|warning| warning.to_string()),
+        warning,
         picture.exif,
     );
     fields.into_py_any(py)

@@ -51,6 +51,14 @@ impl Approximation {
         }
     }
 
+    /// What its user should be told, in sentences: its [`warning`](Self::warning), and whether it
+    /// [may be cropped](Self::may_be_cropped).
+    pub fn cautions(&self) -> Vec<String> {
+        let cropped = "the public part was recompressed hard or slightly cropped, so fine texture may be wrong";
+        let warning = self.warning.map(|warning| warning.to_string());
+        warning.into_iter().chain(self.may_be_cropped.then(|| cropped.into())).collect()
+    }
+
     /// A JPEG of it, with its colour profile, date and camera.
     ///
     /// # Errors
