@@ -24,18 +24,21 @@ function refuse(name, expected) {
 }
 
 /**
+ * @template T
  * @param {string} expected
  * @param {(value: unknown) => boolean} isRight
- * @returns {Check}
+ * @returns {Check<T>}
  */
 function plain(expected, isRight) {
-  return (value, name) => (isRight(value) ? value : refuse(name, expected));
+  return (value, name) => (isRight(value) ? /** @type {T} */ (value) : refuse(name, expected));
 }
 
 export const flag = plain("true or false", (value) => typeof value === "boolean");
 
+/** @type {Check<string>} */
 export const text = plain("a string", (value) => typeof value === "string");
 
+/** @type {Check<number>} */
 export const count = plain(
   "a whole number that is not negative",
   (value) => typeof value === "number" && value >= 0 && Math.floor(value) === value,

@@ -52,6 +52,7 @@ const host = {
 export class Engine {
   /** @type {Lazy<{ glue: Built["glue"], module: WebAssembly.Module }>} */
   #compiled;
+  #keptBytes = KEPT_BYTES;
 
   #instance = new Lazy(async () => {
     const { glue, module } = await this.#compiled.get();
@@ -60,10 +61,18 @@ export class Engine {
     return { exports, memory };
   });
 
-  /** @param {() => Promise<Built>} load */
-  constructor(load) {
+  /**
+   * @param {(() => Promise<Built>) | Engine} source Given an engine, this shares its module, and
+   *   has an instance of its own for objects to live in, which it keeps at any size.
+   */
+  constructor(source) {
+    if (source instanceof Engine) {
+      this.#compiled = source.#compiled;
+      this.#keptBytes = Infinity;
+      return;
+    }
     this.#compiled = new Lazy(async () => {
-      const { glue, packed } = await load();
+      const { glue, packed } = await source();
       return { glue, module: await WebAssembly.compile(await unpack(packed)) };
     });
   }
@@ -91,7 +100,7 @@ export class Engine {
         if (!(error instanceof NeedsModel)) throw crash(error);
         missing = error.index;
       } finally {
-        if (memory.buffer.byteLength > KEPT_BYTES) this.#instance.forget();
+        if (memory.buffer.byteLength > this.#keptBytes) this.#instance.forget();
       }
       await modelLoads[missing].get();
     }

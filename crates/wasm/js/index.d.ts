@@ -35,6 +35,8 @@ export interface CompressOptions {
   dictionary?: Bytes | undefined;
   /** Whether to restore the archive and compare it with the input. On by default. */
   verify?: boolean | undefined;
+  /** Whether to look for JPEGs inside other files, such as ZIP, PDF and raw. Off by default. */
+  any?: boolean | undefined;
   /** The per cent of recovery data to add, for `jpak repair`. `"standard"` is 0.4 to 1. */
   recovery?: number | "standard" | undefined;
   /** A picture beyond them is stored. Too long a file is refused. */
@@ -78,6 +80,8 @@ export interface ArchiveInfo {
   originalBytes: number;
   /** The id of the dictionary that it needs, in 16 hexadecimal digits. */
   dictionary: string | null;
+  /** How many pictures were found inside it, if the original is a container. */
+  pictures: number | null;
   /** Of the main picture, as it is stored, if the original is a JPEG. */
   width: number | null;
   /** As `width`. */
@@ -114,23 +118,29 @@ export function generateKey(options?: GenerateKeyOptions): Promise<KeyPair>;
 /** An age or SSH key, or the contents of a file of them, or a list of either. */
 export type Keys = string | Bytes | readonly (string | Bytes)[];
 
-/** The options of {@link split}. It needs either `recipients` or a `passphrase`. */
-export interface SplitOptions {
+/** The options of {@link createAlbum}. It needs either `recipients` or a `passphrase`. */
+export interface CreateAlbumOptions {
   /** The public keys of those who may join the photo. */
   recipients?: Keys | undefined;
   /** In place of recipients. Stretching it takes 256 MiB and about a second. */
   passphrase?: string | undefined;
   /**
-   * What the public part holds: shuffled texture (`scrambled`, the default), flat grey (`sealed`),
+   * What the public part holds: shuffled texture (`scrambled`, the default), grey (`sealed`),
    * or the published P3 scheme (`paper`), from which **anyone can recover faces and text**.
    */
   mode?: "scrambled" | "sealed" | "paper" | undefined;
   /** A lower one moves more into the secret. The default is 7, or 15 for `paper`. */
   threshold?: number | undefined;
-  /** Whether to keep the secret out of the public part. Most sites remove one that is inside. */
-  detached?: boolean | undefined;
+  /** First makes the photo a JPEG with no side longer than this. That JPEG is what a join gives. */
+  fit?: number | undefined;
   /** A photo beyond them is refused. */
   limits?: Limits | undefined;
+}
+
+/** The options of {@link split}. */
+export interface SplitOptions extends CreateAlbumOptions {
+  /** Whether to keep the secret out of the public part. Most sites remove one that is inside. */
+  detached?: boolean | undefined;
 }
 
 /** A photo that is ready to be shared. */
@@ -144,34 +154,39 @@ export interface Shared {
 }
 
 /**
- * Splits a JPEG into a public part and an encrypted secret, with fresh randomness each time.
+ * Splits a photo into a public part and an encrypted secret, with fresh randomness each time. A PNG,
+ * WebP, BMP or PNM file is made a JPEG first. The mode `sealed` takes any file, and keeps its bytes.
  *
  * @example
  * const { publicPart, secret } = await split(jpeg, { recipients: key.recipient, detached: true });
  */
 export function split(photo: Bytes, options: SplitOptions): Promise<Shared>;
 
-/** The options of {@link join}. It needs `identities` or a `passphrase`. */
-export interface JoinOptions {
+/** The options of {@link openAlbum}. It needs `identities` or a `passphrase`. */
+export interface OpenAlbumOptions {
   /** Private keys, of which any one may open the secret. */
   identities?: Keys | undefined;
   /** That of the secret, or of a protected key. */
   passphrase?: string | undefined;
+  /** A public part or a photo beyond them is refused. */
+  limits?: Limits | undefined;
+}
+
+/** The options of {@link join}. */
+export interface JoinOptions extends OpenAlbumOptions {
   /** The secret, unless the public part carries it. */
   secret?: Bytes | undefined;
   /** Whether to reject, with the code `changed`, rather than give an approximation. */
   exact?: boolean | undefined;
   /** The pixels that a site kept of a `paper` public part. Needed only if it also resized them. */
   crop?: { left: number; top: number; width: number; height: number } | undefined;
-  /** A public part or a photo beyond them is refused. */
-  limits?: Limits | undefined;
 }
 
 /** A photo that has been joined. */
 export interface Joined {
-  /** A file: the original if `exact`, or else a picture at the size of the public part. */
+  /** A file: the original if `exact`, or else an upright JPEG with its date and camera. */
   bytes: Output;
-  /** Its media type, such as `image/jpeg` or `image/png`. */
+  /** `image/jpeg`, or `application/octet-stream` for any other file that was sealed. */
   type: string;
   /** Whether it is the original, byte for byte. It is not if a site changed the public picture. */
   exact: boolean;
@@ -182,12 +197,76 @@ export interface Joined {
 }
 
 /**
- * Joins a public part, as a JPEG, PNG, BMP or PNM file, with its secret.
+ * Joins a public part, as a JPEG, PNG, WebP, BMP or PNM file, with its secret. A site may have
+ * resized, recompressed, turned or mirrored it.
  *
  * @example
  * const { bytes, type } = await join(publicPart, { identities: key.identity, secret });
  */
 export function join(publicPart: Bytes, options: JoinOptions): Promise<Joined>;
+
+/** What a site gets of one photo of an album. */
+export interface AlbumPart {
+  /** A random file name. */
+  name: string;
+  /** A JPEG that a site can store and resize. */
+  publicPart: Output;
+  /** Sentences for the user, about the photo. */
+  warnings: string[];
+}
+
+/** An album that is being made. */
+export interface AlbumWriter {
+  /** Sentences for the user, about the keys or the passphrase. */
+  readonly warnings: readonly string[];
+  /**
+   * Splits a photo as {@link split} does. `name` may have folders, each before a `/`. If it rejects,
+   * the album is as it was, except after `out_of_memory` or `internal`: then every later call does too.
+   */
+  add(name: string, photo: Bytes): Promise<AlbumPart>;
+  /** Gives the one secret of all the photos. Without it, their public parts are worthless. */
+  finish(): Promise<Output>;
+}
+
+/**
+ * Starts an album: many photos with one secret, for which a passphrase is stretched once.
+ *
+ * @example
+ * const album = await createAlbum({ passphrase, fit: 2048 });
+ * const { name, publicPart } = await album.add("beach.jpg", jpeg);
+ * const secret = await album.finish();
+ */
+export function createAlbum(options: CreateAlbumOptions): Promise<AlbumWriter>;
+
+/** The photo of an album that a picture is the public part of. */
+export interface Pairing {
+  /** Its place among the album's `names`. */
+  index: number;
+  /** Of several copies of one public part, that with the highest rank is likely to join best. */
+  rank: number;
+}
+
+/** An album's secret, opened. Its memory is freed once nothing refers to it. */
+export interface Album {
+  /** Of its photos. Each is a relative path that is safe to save under, and no two are the same. */
+  readonly names: readonly string[];
+  /** Finds which photo a download belongs to, by its picture. Gives `null` for a foreign one. */
+  pair(picture: Bytes): Promise<Pairing | null>;
+  /** As {@link join}, except that a `sealed` photo always comes back whole. */
+  join(index: number, publicPart: Bytes): Promise<Joined>;
+  /** What the secret alone shows: a small picture with no fine texture, or a `sealed` original. */
+  preview(index: number): Promise<Joined>;
+}
+
+/**
+ * Decrypts and checks a secret. That of a single photo opens as an album of one.
+ *
+ * @example
+ * const album = await openAlbum(secret, { passphrase });
+ * const pairing = await album.pair(download);
+ * if (pairing) save(album.names[pairing.index], await album.join(pairing.index, download));
+ */
+export function openAlbum(secret: Bytes, options: OpenAlbumOptions): Promise<Album>;
 
 /** The cause of a {@link JpakError}. A code keeps its meaning, and later releases may add others. */
 export type ErrorCode =

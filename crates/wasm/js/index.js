@@ -3,6 +3,7 @@
 /** @import * as jpak from "./index.js" */
 /** @import { Exports } from "./module.js" */
 
+import { startReading, startWriting } from "./album.js";
 import { amount, bytes, count, flag, keys, object, text } from "./arguments.js";
 import { Engine } from "./engine.js";
 
@@ -10,21 +11,32 @@ export { JpakError } from "./errors.js";
 
 const limits = object({ maxBytes: count, maxPixels: count, maxMemory: count });
 const crop = object({ left: count, top: count, width: count, height: count }, "required");
+const splitting = {
+  recipients: keys,
+  passphrase: text,
+  mode: text,
+  threshold: count,
+  fit: count,
+  limits,
+};
+const opening = { identities: keys, passphrase: text, limits };
 
 /** The options of each call. `src/options.rs` reads them by these names. */
 const OPTIONS = {
-  compress: object({ method: text, dictionary: bytes, verify: flag, recovery: amount, limits }),
-  decompress: object({ dictionary: bytes, limits }),
-  generateKey: object({ postQuantum: flag }),
-  split: object({
-    recipients: keys,
-    passphrase: text,
-    mode: text,
-    threshold: count,
-    detached: flag,
+  compress: object({
+    method: text,
+    dictionary: bytes,
+    verify: flag,
+    any: flag,
+    recovery: amount,
     limits,
   }),
-  join: object({ identities: keys, passphrase: text, secret: bytes, exact: flag, crop, limits }),
+  decompress: object({ dictionary: bytes, limits }),
+  generateKey: object({ postQuantum: flag }),
+  split: object({ ...splitting, detached: flag }),
+  createAlbum: object(splitting),
+  openAlbum: object(opening),
+  join: object({ ...opening, secret: bytes, exact: flag, crop }),
 };
 
 // A bundler leaves out the module that none of the imported functions uses.
@@ -84,4 +96,15 @@ export async function split(photo, options) {
 export async function join(publicPart, options) {
   const [input, given] = [bytes(publicPart, "publicPart"), OPTIONS.join(options, "options")];
   return callFull((exports) => exports.join(input, given));
+}
+
+/** @type {typeof jpak.createAlbum} */
+export async function createAlbum(options) {
+  return startWriting(new Engine(full), OPTIONS.createAlbum(options, "options"));
+}
+
+/** @type {typeof jpak.openAlbum} */
+export async function openAlbum(secret, options) {
+  const [input, given] = [bytes(secret, "secret"), OPTIONS.openAlbum(options, "options")];
+  return startReading(new Engine(full), input, given);
 }

@@ -19,6 +19,7 @@ pub fn compress(data: &[u8], given: &Options) -> Result<Vec<u8>, Thrown> {
     let mut options = jpak::Options::new(method);
     (options.dictionary, options.limits) = (given.dictionary()?, given.limits());
     options.verify = given.verify().unwrap_or(options.verify);
+    options.any = given.any().unwrap_or(options.any);
     let recovery = given.recovery();
     if !recovery.is_undefined() {
         let standard = (recovery == "standard").then_some(Recovery::STANDARD);
@@ -55,6 +56,7 @@ pub fn info(archive: &[u8], given: &Options) -> Result<JsValue, Thrown> {
         ("reasonCode", reason.map(Reason::code).into()),
         ("originalBytes", (info.original_bytes as f64).into()),
         ("dictionary", info.dictionary.map(|id| id.to_string()).into()),
+        ("pictures", info.container.map(|it| it.pictures as f64).into()),
         ("width", width.into()),
         ("height", height.into()),
         ("date", exif.as_ref().and_then(Exif::date).into()),

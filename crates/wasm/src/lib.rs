@@ -5,6 +5,8 @@
 
 #![expect(unreachable_pub, reason = "wasm-bindgen exports only public functions")]
 
+#[cfg(feature = "full")]
+mod album;
 mod archive;
 mod host;
 mod options;

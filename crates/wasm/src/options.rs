@@ -1,4 +1,4 @@
-//! The options of a call, as `js/options.js` has checked them.
+//! The options of a call, as `js/arguments.js` has checked them.
 
 #![cfg_attr(not(feature = "full"), expect(dead_code, reason = "restoring has few options"))]
 
@@ -25,6 +25,7 @@ macro_rules! object {
 object!(Options {
     method: Option<String>,
     verify: Option<bool>,
+    any: Option<bool>,
     recovery: JsValue,
     dictionary_file as dictionary: Option<Vec<u8>>,
     given_limits as limits: Option<GivenLimits>,
@@ -35,6 +36,7 @@ object!(Options {
     passphrase: Option<String>,
     mode: Option<String>,
     threshold: Option<f64>,
+    fit: Option<f64>,
     detached: Option<bool>,
     secret: Option<Vec<u8>>,
     exact: Option<bool>,

@@ -4,7 +4,7 @@ import { test } from "node:test";
 
 import { compress, decompress, info } from "jpak";
 
-import { assertFails, assertSame, command, file, read, testdata } from "./support.js";
+import { assertFails, assertSame, command, file, read, testdata, withExif } from "./support.js";
 
 const photo = read("astronaut.jpg");
 
@@ -50,26 +50,18 @@ test("any bytes come back", async () => {
 });
 
 test("info describes a photo, and says why a file was stored", async () => {
-  const exif = Buffer.from(
-    "Exif\0\0MM\0*\0\0\0\x08\0\x02" +
-      "\x01\x10\0\x02\0\0\0\x04Box\0" +
-      "\x01\x32\0\x02\0\0\0\x14\0\0\0\x26" +
-      "\0\0\0\0" +
-      "2024:06:30 18:05:59\0",
-    "latin1",
-  );
-  const start = Buffer.from([0xff, 0xd8, 0xff, 0xe1, 0, exif.length + 2]);
-  const dated = Buffer.concat([start, exif, photo.subarray(2)]);
+  const dated = withExif(photo, { camera: "Box camera", date: "2024:06:30 18:05:59" });
   assert.deepEqual(await info(await compress(dated)), {
     method: "balanced",
     reason: null,
     reasonCode: null,
     originalBytes: dated.length,
+    pictures: null,
     dictionary: null,
     width: 512,
     height: 512,
     date: "2024-06-30T18:05:59",
-    camera: "Box",
+    camera: "Box camera",
   });
   const stored = await info(await compress(Buffer.from("no picture")));
   assert.deepEqual([stored.method, stored.reasonCode, stored.width], ["stored", "not_jpeg", null]);
@@ -116,4 +108,12 @@ test("limits hold, and the default one for a file is 256 MiB", async () => {
   await assertFails(compress(photo, { limits: { maxBytes: 1000 } }), "limit");
   await assertFails(compress(new Uint8Array(2 ** 28 + 1)), "limit");
   await assertFails(compress(new Uint8Array(2 ** 31), { limits: none }), "limit", /2 GiB/);
+});
+
+test("`any` finds the pictures in a container, as the command does", async () => {
+  const name = "golden/containers/info-zip.zip";
+  const archive = await compress(read(name), { any: true });
+  assertSame(archive, command(["compress", "--stdout", "--any", testdata(name)]));
+  assert.ok((await info(archive)).pictures > 0);
+  assert.equal((await info(await compress(read(name)))).pictures, null);
 });

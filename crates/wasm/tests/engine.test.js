@@ -32,7 +32,16 @@ test("running out of memory fails that call alone, time after time", () => {
   assert.deepEqual(found, [none, true, none, true, none, none, true]);
 });
 
-test("so does having no memory to start in", () => {
+test("an album that has run out of memory gives no secret, and spoils nothing else", () => {
+  const body = `
+    const album = await jpak.createAlbum({ recipients: (await jpak.generateKey()).recipient });
+    const small = () => album.add("small", photo).then(() => true);
+    return [small(), album.add("large", new Uint8Array(2 ** 26)), small(), album.finish(), restore()];`;
+  const none = "out_of_memory";
+  assert.deepEqual(outcomes(["--wasm-max-mem-pages=400"], body), [true, none, none, none, true]);
+});
+
+test("having no memory to start in is the same error", () => {
   assert.deepEqual(outcomes(["--wasm-max-mem-pages=4"], "return [restore()]"), ["out_of_memory"]);
 });
 

@@ -4,9 +4,9 @@ import assert from "node:assert/strict";
 import { existsSync, readdirSync } from "node:fs";
 import { test } from "node:test";
 
-import { decompress, info, join } from "jpak";
+import { decompress, info, join, openAlbum } from "jpak";
 
-import { assertSame, read, testdata } from "./support.js";
+import { assertSame, inNewProcess, read, testdata } from "./support.js";
 
 /** Each golden file with this ending, and the one that it was made from. */
 function files(ending) {
@@ -22,6 +22,12 @@ function files(ending) {
     });
 }
 
+function list(folder, ending) {
+  const names = readdirSync(testdata(`golden/${folder}`)).filter((name) => name.endsWith(ending));
+  assert.ok(names.length > 0, folder);
+  return names.map((name) => `golden/${folder}/${name}`);
+}
+
 async function restoreAll() {
   const dictionary = read("golden/v1/collection.dict");
   const methods = new Set();
@@ -30,6 +36,9 @@ async function restoreAll() {
     const { method, originalBytes } = await info(read(path));
     assert.equal(originalBytes, original.length, path);
     methods.add(method);
+  }
+  for (const name of list("containers", ".jpak")) {
+    assertSame(await decompress(read(name)), read(name.replace(/\.jpak$/, "")), name);
   }
   assert.deepEqual(methods, new Set(["dict", "fast", "balanced", "best", "thesis", "stored"]));
 }
@@ -51,6 +60,54 @@ test("every shared photo joins", async () => {
     assert.ok(joined.exact, path);
     assertSame(joined.bytes, original, path);
   }
+});
+
+test("every photo of envelope 2 joins, as it was sent and as a site has left it", async () => {
+  const identities = read("keys/ed25519");
+  for (const path of list("envelope-2", ".age")) {
+    const [, name, mode] = path.match(/([^/.]+)\.(\w+)\.age$/);
+    const original = read(mode === "file" ? `${name}.jxl` : `${name}.jpg`);
+    const [options, as] = [
+      { identities, secret: read(path) },
+      (it) => read(path.replace(/age$/, it)),
+    ];
+    const { bytes, type } = await join(as("jpg"), options);
+    assertSame(bytes, original, path);
+    assert.equal(type, mode === "file" ? "application/octet-stream" : "image/jpeg");
+    const { exact, confirmed } = await join(as("webp"), options);
+    assert.deepEqual([exact, confirmed], [mode === "file", true], path);
+    const preview = await (await openAlbum(read(path), { identities })).preview(0);
+    assert.equal(preview.exact, mode === "file" || mode === "sealed", path);
+  }
+});
+
+test("the album opens", async () => {
+  const album = await openAlbum(read("golden/album-1/album.age"), { passphrase: "open sesame" });
+  const found = [];
+  for (const path of list("album-1/public", ".jpg")) {
+    const { index } = await album.pair(read(path));
+    const original = album.names[index] === "tiny.jpg" ? "commented.jpg" : "coffee-arithmetic.jpg";
+    assertSame((await album.join(index, read(path))).bytes, read(original), path);
+    found.push(album.names[index]);
+  }
+  assert.deepEqual(found.sort(), ["café.jpg", "tiny.jpg", "trip/second.jpg"]);
+});
+
+test("a secret of release 0.1, whose model is loaded midway, opens as an album", () => {
+  const source = `
+    import { readFileSync as read } from "node:fs";
+    import { openAlbum } from "jpak";
+    process.chdir(${JSON.stringify(testdata("golden/v1"))});
+    const identities = read("../../keys/ed25519");
+    const album = await openAlbum(read("saved-twice.ed25519.secret"), { identities });
+    const { bytes } = await album.join(0, read("saved-twice.ed25519.jpg"));
+    console.log(read("../jpegs/saved-twice.jpg").equals(bytes));`;
+  assert.equal(inNewProcess([], source), true);
+});
+
+test("no folder of golden files is passed over", () => {
+  const known = ["README.md", "album-1", "containers", "envelope-2", "jpegs", "v1", "v2"];
+  assert.deepEqual(readdirSync(testdata("golden")).sort(), known);
 });
 
 test("the full module restores every archive", restoreAll);

@@ -2,9 +2,9 @@ import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
 import { test } from "node:test";
 
-import { generateKey, join, split } from "jpak";
+import { compress, generateKey, info, join, split } from "jpak";
 
-import { assertFails, assertSame, command, file, read, testdata } from "./support.js";
+import { assertFails, assertSame, command, file, read, testdata, withExif } from "./support.js";
 
 const photo = read("astronaut.jpg");
 const { recipient: recipients, identity: identities } = await generateKey();
@@ -75,16 +75,31 @@ test("a public part that a site has changed gives an approximation", async () =>
   command(["decode", file("paper.jpg", publicPart), "-o", file("pixels.png")]);
   command(["encode", file("pixels.png"), "-o", changed]);
   const [key, secretFile] = [file("key", identities), file("secret", secret)];
-  command(["join", changed, "-i", key, "--secret", secretFile, "-o", file("theirs.png")]);
+  command(["join", changed, "-i", key, "--secret", secretFile, "-o", file("theirs.jpg")]);
 
   const options = { identities, secret };
   const { bytes, ...facts } = await join(readFileSync(changed), options);
-  assert.deepEqual(facts, { type: "image/png", exact: false, confirmed: true, warnings: [] });
-  assertSame(bytes, readFileSync(file("theirs.png")));
+  assert.deepEqual(facts, { type: "image/jpeg", exact: false, confirmed: true, warnings: [] });
+  assertSame(bytes, readFileSync(file("theirs.jpg")));
 
   await assertFails(join(readFileSync(changed), { ...options, exact: true }), "changed");
   const crop = { left: 500, top: 0, width: 100, height: 100 };
   await assertFails(join(readFileSync(changed), { ...options, crop }), "unsuitable");
+});
+
+test("a fitted photo keeps its date and camera, even once a site has changed it", async () => {
+  const dated = withExif(photo, { camera: "Pinhole", date: "2024:06:30 18:05:59" });
+  const { publicPart, secret } = await split(dated, { recipients, fit: 320, detached: true });
+  const pixels = file("fitted.png");
+  command(["decode", file("fitted.jpg", publicPart), "-o", pixels]);
+  for (const download of [publicPart, readFileSync(pixels)]) {
+    const { bytes, exact } = await join(download, { identities, secret });
+    const { width, camera, date } = await info(await compress(bytes));
+    const expected = [download === publicPart, 320, "Pinhole", "2024-06-30T18:05:59"];
+    assert.deepEqual([exact, width, camera, date], expected);
+  }
+  assert.match((await split(readFileSync(pixels), { recipients })).warnings[0], /made a JPEG/);
+  await assert.rejects(split(photo, { recipients, fit: 0 }), TypeError);
 });
 
 test("each mistake has its code", async () => {
@@ -92,7 +107,7 @@ test("each mistake has its code", async () => {
   await assertFails(split(photo, {}), "bad_key");
   await assertFails(split(photo, { passphrase: "" }), "bad_key", /empty/);
   await assertFails(split(photo, { recipients, passphrase: "both" }), "bad_key");
-  await assertFails(split(secret, { recipients }), "bad_jpeg");
+  await assertFails(split(secret, { recipients }), "bad_picture");
   await assertFails(split(read("coffee-lossless.jpg"), { recipients }), "unsupported");
   await assertFails(split(photo, { recipients, limits: { maxPixels: 1000 } }), "limit");
   await assertFails(join(publicPart, { identities }), "needs_secret");

@@ -8,7 +8,7 @@ import { join } from "node:path";
 
 import { JpakError } from "jpak";
 
-function setting(name) {
+export function setting(name) {
   return process.env[name] ?? assert.fail(`${name} is not set; run these tests with .ci/web`);
 }
 
@@ -49,4 +49,21 @@ export function assertFails(promise, code, message = /./) {
     assert.match(error.message, message);
     return true;
   });
+}
+
+/** A JPEG with an Exif segment that says these things. */
+export function withExif(jpeg, { camera = "Camera", date = "2020:01:02 03:04:05", turn = 1 }) {
+  const [model, time] = [camera, date].map((text) => Buffer.from(`${text}\0`));
+  const short = (value) => [value >> 8, value & 255];
+  const entry = (tag, type, count, high, low) => [tag, type, 0, count, high, low].flatMap(short);
+  const end = 8 + 2 + 3 * 12 + 4;
+  const body = Buffer.from([
+    ...Buffer.from("Exif\0\0MM\0*\0\0\0\x08\0\x03"),
+    ...entry(0x110, 2, model.length, 0, end),
+    ...entry(0x112, 3, 1, turn, 0),
+    ...entry(0x132, 2, time.length, 0, end + model.length),
+    ...Buffer.concat([Buffer.alloc(4), model, time]),
+  ]);
+  const start = Buffer.from([0xff, 0xd8, 0xff, 0xe1, ...short(body.length + 2)]);
+  return Buffer.concat([start, body, jpeg.subarray(2)]);
 }

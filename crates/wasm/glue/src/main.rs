@@ -36,14 +36,15 @@ fn main() -> Result<()> {
 
 /// The finished module, and its glue. That keeps its one instance in variables, so it goes inside a
 /// function, and each call of that gives an instance of its own. It has no need of the page, so
-/// that is hidden from it, as is a mere imitation of one.
+/// that is hidden from it, as is a mere imitation of one. An object is freed with its instance, and
+/// never by a finaliser, which might call into an instance that has crashed.
 fn bind(module: Vec<u8>, keeps_names: bool) -> Result<(Vec<u8>, String)> {
     let mut bindgen = Bindgen::new();
     bindgen.input_bytes("jpak", module).no_modules(true)?.omit_default_module_path(true);
     bindgen.remove_name_section(!keeps_names).remove_producers_section(true);
     let mut output = bindgen.generate_output()?;
     let glue = format!(
-        "export function glue(host, document) {{\n{}\nreturn wasm_bindgen;\n}}\n",
+        "export function glue(host, document, FinalizationRegistry) {{\n{}\nreturn wasm_bindgen;\n}}\n",
         output.js()
     );
     Ok((output.wasm_mut().emit_wasm(), glue))
