@@ -18,4 +18,15 @@ export default [
       "no-restricted-globals": ["error", "Buffer", "process", "document", "window", "fetch"],
     },
   },
+  {
+    // Names come from strangers, so the page never parses a string as markup.
+    files: ["crates/wasm/page/**"],
+    rules: {
+      "no-console": "error",
+      "no-restricted-properties": [
+        "error",
+        ...["innerHTML", "outerHTML", "insertAdjacentHTML"].map((property) => ({ property })),
+      ],
+    },
+  },
 ];

@@ -1,24 +1,14 @@
 // The package in Chromium, through Vite.
 
 import assert from "node:assert/strict";
-import { execFileSync } from "node:child_process";
-import { createRequire } from "node:module";
-import { after, test } from "node:test";
+import { test } from "node:test";
 import { pathToFileURL } from "node:url";
 import { gzipSync } from "node:zlib";
 
-import { assertSame, command, file, inCheckout, read, testdata } from "./support.js";
+import { browser, tool } from "./chromium.js";
+import { assertSame, command, file, read, testdata } from "./support.js";
 
-// The tools are the checkout's, so that the fresh folder holds nothing but the package.
-const require = createRequire(inCheckout("crates/wasm/"));
-const { chromium } = require("playwright-core");
-const vite = await import(pathToFileURL(require.resolve("vite")));
-
-const browser = await chromium.launch({
-  executablePath: execFileSync("which", ["chromium"], { encoding: "utf8" }).trim(),
-  args: ["--disable-quic"],
-});
-after(() => browser.close());
+const vite = await import(pathToFileURL(tool.resolve("vite")));
 
 const SERVERS = {
   async development(settings) {
