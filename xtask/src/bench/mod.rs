@@ -2,6 +2,7 @@
 
 mod containers;
 pub(crate) mod ours;
+mod page;
 pub(crate) mod peers;
 mod pixels;
 mod plot;
@@ -55,10 +56,10 @@ pub(crate) struct Args {
     /// Where to write the size-against-speed plot
     #[arg(long, value_name = "SVG", default_value = "target/bench.svg")]
     plot: PathBuf,
-    /// The program, for `--parts view` and `containers`
+    /// The program, for `--parts view`, `containers` and `page`
     #[arg(long, default_value = "target/release/jpak")]
     jpak: PathBuf,
-    /// The JavaScript package, for `--parts wasm`
+    /// The JavaScript package, for `--parts wasm`. `--parts page` takes the `index.html` beside it
     #[arg(long, value_name = "DIR", default_value = "target/npm")]
     npm: PathBuf,
     #[command(flatten)]
@@ -89,6 +90,8 @@ enum Part {
     Containers,
     /// The JavaScript package beside native Lepton. It needs Node, and `web --out target` first
     Wasm,
+    /// Opening an album in the page and with the command. It needs Chromium, `npm ci` in crates/wasm, `web --out target` and a release build
+    Page,
 }
 
 impl Args {
@@ -97,7 +100,8 @@ impl Args {
             [] => {
                 part == Part::Codecs
                     || self.codecs.is_empty()
-                        && ![Part::Share, Part::View, Part::Containers, Part::Wasm].contains(&part)
+                        && ![Part::Share, Part::View, Part::Containers, Part::Wasm, Part::Page]
+                            .contains(&part)
             }
             parts => parts.contains(&part),
         }
@@ -179,6 +183,9 @@ pub(crate) fn run(args: &Args) -> Result<()> {
     }
     if args.wants(Part::Wasm) {
         wasm::run(args, &groups)?;
+    }
+    if args.wants(Part::Page) {
+        println!("{}", page::measure(args, &photos)?);
     }
     if args.wants(Part::Share) {
         share::run(&args.share, &groups, args.repeats)?;

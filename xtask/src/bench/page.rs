@@ -1,0 +1,74 @@
+//! Opening an album in the page, in Chromium, beside the command on one thread.
+
+use std::fs;
+use std::path::Path;
+use std::process::Command;
+use std::time::Instant;
+
+use anyhow::{Context, Result, ensure};
+use jpak_jpeg_file::pixels::{self, EncodeOptions, Quantization};
+
+use super::worker::{Cost, Worker};
+use super::{Args, Photo};
+use crate::table::Table;
+
+const PHOTOS: usize = 20;
+const PASSPHRASE: &str = "open sesame";
+const LOCK: [&str; 4] = ["--secret", "album.age", "--passphrase-file", "passphrase"];
+
+pub(super) fn measure(args: &Args, photos: &[Photo]) -> Result<String> {
+    let find = |path: &Path| {
+        path.canonicalize().with_context(|| format!("there is no {}", path.display()))
+    };
+    let (jpak, page) = (find(&args.jpak)?, find(&args.npm.with_file_name("index.html"))?);
+    let scratch = tempfile::tempdir()?;
+    let at = |name: &str| scratch.path().join(name);
+    let run = |args: &[&str]| {
+        let (mut command, start) = (Command::new(&jpak), Instant::now());
+        let output = command.args(args).args(LOCK).current_dir(&scratch).output()?;
+        ensure!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+        Ok(start.elapsed().as_secs_f64())
+    };
+
+    let mut largest = Vec::from_iter(photos);
+    largest.sort_by_key(|photo| std::cmp::Reverse(photo.size));
+    fs::create_dir(at("photos"))?;
+    for (index, photo) in largest.iter().cycle().take(PHOTOS).enumerate() {
+        fs::write(at(&format!("photos/{index}.jpg")), photo.read()?)?;
+    }
+    fs::write(at("passphrase"), PASSPHRASE)?;
+    run(&["split", "photos", "--out-dir", "unchanged", "--fit", "2048"])?;
+    recompress(&at("unchanged"), &at("recompressed"))?;
+
+    let script = Path::new(env!("CARGO_MANIFEST_DIR")).join("peers/page.mjs");
+    let mut table = Table::new(["Public parts", "Command, s", "Page, s", "Ratio", "Page, MB"]);
+    for folder in ["unchanged", "recompressed"] {
+        let paths = [&script, &page, &at(folder), &at("album.age")];
+        let [script, page, pictures, secret] = paths.map(|path| path.display().to_string());
+        let worker = Worker::new("node".into(), &[&script, &page, &pictures, &secret]);
+        let (mut native, mut cost) = (f64::INFINITY, Cost::WORST);
+        for _ in 0..args.repeats {
+            native = native.min(run(&["join", folder, "--out-dir", "out", "-f", "-T", "1"])?);
+            let (opened, spent) = worker.run("open", PASSPHRASE.as_bytes())?;
+            ensure!(opened == PHOTOS.to_string().as_bytes(), "the page did not open every photo");
+            cost.keep_best(spent);
+        }
+        let figures = [native, cost.seconds, cost.seconds / native].map(|it| format!("{it:.1}"));
+        let memory = (cost.peak_bytes / 1_000_000).to_string();
+        table.row(folder, figures.into_iter().chain([memory]));
+    }
+    Ok(format!("Opening {PHOTOS} photos of 2048 px with a passphrase\n\n{table}"))
+}
+
+/// Does what a site would, at the same size.
+fn recompress(from: &Path, to: &Path) -> Result<()> {
+    fs::create_dir(to)?;
+    let mut options = EncodeOptions::default();
+    options.quantization = Quantization::Quality(80);
+    for entry in fs::read_dir(from)? {
+        let entry = entry?;
+        let decoded = pixels::decode(&fs::read(entry.path())?, &jpak::Limits::default().picture)?;
+        fs::write(to.join(entry.file_name()), pixels::encode(&decoded.image, &options)?)?;
+    }
+    Ok(())
+}
