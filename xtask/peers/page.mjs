@@ -1,8 +1,9 @@
 // The page as a benchmark worker. xtask/src/bench/worker.rs describes the protocol.
 //
-// Usage: node page.mjs PAGE PICTURES SECRET open. It reads the passphrase, and writes the number of
-// photos that opened in full. The time runs from the button to the album. The memory is the peak of
-// the tab's process, with its worker, plus what the browser's main process grew by to hold blobs.
+// Usage: node page.mjs PAGE PICTURES SECRET open. It reads the passphrase, and the time runs from
+// there to the album. The memory is the peak of the tab's process, with its worker, plus what the
+// browser's main process grew by to hold blobs. It writes the number of photos that opened in full,
+// and how many KiB of that memory are Chromium's own program files, which all its tabs share.
 
 import { execFileSync } from "node:child_process";
 import { readFileSync, readdirSync } from "node:fs";
@@ -23,20 +24,24 @@ const browser = await chromium.launch({
 const session = await browser.newBrowserCDPSession();
 
 /**
- * The highest peak among the processes of a type, in KiB.
+ * The peak and the mapped files, in KiB, of the largest process of a type.
  *
  * @param {string} type
  */
-async function peak(type) {
+async function memory(type) {
   const { processInfo } = await session.send("SystemInfo.getProcessInfo");
   const chosen = processInfo.filter((it) => it.type === type);
-  const statuses = chosen.map(({ id }) => readFileSync(`/proc/${id}/status`, "utf8"));
-  return Math.max(...statuses.map((status) => Number(status.match(/VmHWM:\s*(\d+)/)?.[1])));
+  const figures = chosen.map(({ id }) => {
+    const status = readFileSync(`/proc/${id}/status`, "utf8");
+    const [peak, files] = [/VmHWM:\s*(\d+)/, /RssFile:\s*(\d+)/].map((it) => status.match(it)?.[1]);
+    return { peak: Number(peak), files: Number(files) };
+  });
+  return figures.sort((a, b) => b.peak - a.peak)[0];
 }
 
 const page = await browser.newPage({ viewport: { width: 390, height: 844 } });
 await page.goto(pathToFileURL(html).href);
-const before = await peak("browser");
+const before = await memory("browser");
 const files = [secret, ...readdirSync(pictures).map((name) => join(pictures, name))];
 await page.setInputFiles("#open-pictures + input", files);
 await page.locator("#open-secret-list li").waitFor();
@@ -50,6 +55,8 @@ await page.waitForFunction(() => document.querySelector("#album-photos li, .noti
 });
 const nanoseconds = process.hrtime.bigint() - start;
 
-process.stdout.write(String(await page.locator("#album-photos li:not(:has(.badge))").count()));
-console.error(`${nanoseconds} ${(await peak("renderer")) + (await peak("browser")) - before}`);
+const [tab, after] = [await memory("renderer"), await memory("browser")];
+const opened = await page.locator("#album-photos li:not(:has(.badge))").count();
+process.stdout.write(`${opened} ${tab.files}`);
+console.error(`${nanoseconds} ${tab.peak + after.peak - before.peak}`);
 await browser.close();

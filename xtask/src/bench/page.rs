@@ -41,21 +41,30 @@ pub(super) fn measure(args: &Args, photos: &[Photo]) -> Result<String> {
     recompress(&at("unchanged"), &at("recompressed"))?;
 
     let script = Path::new(env!("CARGO_MANIFEST_DIR")).join("peers/page.mjs");
-    let mut table = Table::new(["Public parts", "Command, s", "Page, s", "Ratio", "Page, MB"]);
+    let mut table = Table::new([
+        "Public parts",
+        "Command, s",
+        "Page, s",
+        "Ratio",
+        "Page, MB",
+        "With Chromium's code",
+    ]);
     for folder in ["unchanged", "recompressed"] {
         let paths = [&script, &page, &at(folder), &at("album.age")];
         let [script, page, pictures, secret] = paths.map(|path| path.display().to_string());
         let worker = Worker::new("node".into(), &[&script, &page, &pictures, &secret]);
-        let (mut native, mut cost) = (f64::INFINITY, Cost::WORST);
+        let (mut native, mut cost, mut own) = (f64::INFINITY, Cost::WORST, 0);
         for _ in 0..args.repeats {
             native = native.min(run(&["join", folder, "--out-dir", "out", "-f", "-T", "1"])?);
-            let (opened, spent) = worker.run("open", PASSPHRASE.as_bytes())?;
-            ensure!(opened == PHOTOS.to_string().as_bytes(), "the page did not open every photo");
+            let (output, spent) = worker.run("open", PASSPHRASE.as_bytes())?;
+            let code = str::from_utf8(&output)?.strip_prefix(&format!("{PHOTOS} "));
+            let code: u64 = code.context("the page did not open every photo")?.parse()?;
+            own = own.max(spent.peak_bytes - code * 1024);
             cost.keep_best(spent);
         }
         let figures = [native, cost.seconds, cost.seconds / native].map(|it| format!("{it:.1}"));
-        let memory = (cost.peak_bytes / 1_000_000).to_string();
-        table.row(folder, figures.into_iter().chain([memory]));
+        let memory = [own, cost.peak_bytes].map(|bytes| (bytes / 1_000_000).to_string());
+        table.row(folder, figures.into_iter().chain(memory));
     }
     Ok(format!("Opening {PHOTOS} photos of 2048 px with a passphrase\n\n{table}"))
 }

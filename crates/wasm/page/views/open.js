@@ -56,6 +56,15 @@ export async function takeToOpen(files, others = pictures) {
   );
   for (const place of [pictures, secret, key]) place.add(all.filter((_, i) => places[i] === place));
   const notices = warnings("open", unpacked?.skipped ?? []);
+  if (zips.length > 0 && !unpacked) {
+    notices.push(
+      notice(
+        "warning",
+        "Not unpacked. Choose it again to use it.",
+        zips.map(({ name }) => name),
+      ),
+    );
+  }
   if (places.filter((place) => place === secret).length > 1) {
     const text = "Albums open one at a time, so only this secret file was kept.";
     notices.push(notice("warning", text, [secret.files[0].name]));
