@@ -79,7 +79,9 @@ pub(crate) fn recipients(given: &Options) -> Result<(Vec<Recipient>, Vec<String>
 
 /// Also gives warnings about the passphrase.
 pub(crate) fn identities(given: &Options) -> Result<(Vec<Identity>, Vec<String>), Thrown> {
-    let (passphrase, warnings) = passphrase(given);
+    // A form's empty field is no passphrase, where there is a key.
+    let is_blank = given.identities().is_some() && given.passphrase().as_deref() == Some("");
+    let (passphrase, warnings) = if is_blank { Default::default() } else { passphrase(given) };
     let keys = given.identities().into_iter().flatten();
     let identities = keys.map(|key| Identity::read(&key.file(), || passphrase.clone()));
     let mut identities = identities.collect::<Result<Vec<_>, _>>()?;
@@ -98,7 +100,7 @@ pub(crate) fn joined(joined: Joined, mut warnings: Vec<String>) -> Result<JsValu
         Joined::Exact(photo) => (photo, true, true),
         Joined::Approximate(picture) => {
             let jpeg = picture.to_jpeg()?;
-            warnings.extend(picture.warning.map(|warning| warning.to_string()));
+            warnings.extend(picture.cautions());
             (jpeg, false, picture.is_confirmed)
         }
     };
