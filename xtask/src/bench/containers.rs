@@ -20,18 +20,19 @@ pub(super) struct Flags {
     /// For `--parts containers`: a folder with a subfolder of files for each kind
     #[arg(long, value_name = "DIR")]
     containers: Option<PathBuf>,
+    /// A program that compresses the file that it is given with preflate-rs's container library,
+    /// checks the result, and writes it to standard output. That library is in no registry
+    #[arg(long, value_name = "PROGRAM", default_value = "preflate")]
+    preflate: PathBuf,
     /// The length of the stream whose memory it measures
     #[arg(long, value_name = "GB", default_value_t = 10.0)]
     stream: f64,
 }
 
-/// The container tool of preflate-rs. It only reports a size, and checks its result as jpak does.
-const PREFLATE: &str = "preflate_util";
-
 pub(super) fn run(flags: &Flags, jpak: &Path, photos: &[Photo], repeats: u32) -> Result<()> {
     let jpak = fs::canonicalize(jpak).context("build jpak first, or name it with --jpak")?;
     if let Some(folder) = &flags.containers {
-        println!("{}", sizes(&jpak, folder, repeats)?);
+        println!("{}", sizes(&jpak, &flags.preflate, folder, repeats)?);
     }
     let (work, mut table) = (tempfile::tempdir()?, Table::new(["At scale", "Measured"]));
     tar_against_files(&jpak, work.path(), photos, repeats, &mut table)?;
@@ -50,13 +51,13 @@ fn timed(command: &mut Command) -> Result<(Vec<u8>, f64)> {
     Ok((output.stdout, started.elapsed().as_secs_f64()))
 }
 
-fn sizes(jpak: &Path, folder: &Path, repeats: u32) -> Result<String> {
+fn sizes(jpak: &Path, preflate: &Path, folder: &Path, repeats: u32) -> Result<String> {
     let all: [(&str, &Path, &[&str]); 5] = [
         ("jpak", jpak, &["compress", "--any", "-T1", "-qc"]),
         ("zstd -3", "zstd".as_ref(), &["-3", "--single-thread", "-qc"]),
         ("zstd -19", "zstd".as_ref(), &["-19", "--single-thread", "-qc"]),
         ("xz", "xz".as_ref(), &["-T1", "-c"]),
-        ("preflate-rs", PREFLATE.as_ref(), &[]),
+        ("preflate-rs", preflate, &[]),
     ];
     let (present, absent): (Vec<_>, Vec<_>) =
         all.into_iter().partition(|it| Command::new(it.1).arg("--help").output().is_ok());
@@ -73,11 +74,7 @@ fn sizes(jpak: &Path, folder: &Path, repeats: u32) -> Result<String> {
         for _ in 0..repeats {
             for ((_, program, args), result) in present.iter().zip(&mut results) {
                 let (output, seconds) = timed(Command::new(program).args(*args).arg(&path))?;
-                let bytes = match program.ends_with(PREFLATE) {
-                    true => reported_size(&output).unwrap_or(path.metadata()?.len()),
-                    false => output.len() as u64,
-                };
-                *result = (bytes, seconds.min(result.1));
+                *result = (output.len() as u64, seconds.min(result.1));
             }
         }
         if let Some(zstd) = present.iter().position(|it| it.0 == "zstd -3") {
@@ -112,11 +109,6 @@ fn sizes(jpak: &Path, folder: &Path, repeats: u32) -> Result<String> {
         worst.0, worst.1
     );
     Ok(report)
-}
-
-fn reported_size(output: &[u8]) -> Option<u64> {
-    let text = String::from_utf8_lossy(output);
-    text.split_once("total seen ratio ")?.1.split_once(':')?.0.parse().ok()
 }
 
 fn tar_against_files(
