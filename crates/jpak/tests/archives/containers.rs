@@ -15,6 +15,7 @@ pub(crate) fn encoder(part: u64) -> Encoder {
     let mut options = Options::new(Method::Dict);
     // Verifying would hide a fault, by storing the part.
     (options.any, options.verify, options.limits.bytes) = (true, false, part);
+    options.store_if_smaller = false;
     Encoder::new(options)
 }
 
