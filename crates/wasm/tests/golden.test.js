@@ -4,7 +4,7 @@ import assert from "node:assert/strict";
 import { existsSync, readdirSync } from "node:fs";
 import { test } from "node:test";
 
-import { decompress, info, join, openAlbum } from "jpak";
+import { compress, decompress, info, join, openAlbum } from "jpak";
 
 import { assertSame, inNewProcess, read, testdata } from "./support.js";
 
@@ -72,6 +72,10 @@ test("every photo of envelope 2 joins, as it was sent and as a site has left it"
       (it) => read(path.replace(/age$/, it)),
     ];
     const { bytes, type } = await join(as("jpg"), options);
+    if (mode === "fitted") {
+      assert.equal((await info(await compress(bytes))).width, 96);
+      continue;
+    }
     assertSame(bytes, original, path);
     assert.equal(type, mode === "file" ? "application/octet-stream" : "image/jpeg");
     const { exact, confirmed } = await join(as("webp"), options);

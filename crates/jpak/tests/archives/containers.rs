@@ -274,9 +274,9 @@ fn a_very_compressible_member_does_not_hide_later_pictures() {
 #[test]
 fn a_repeat_is_salvaged_from_a_part_whose_head_was_lost() {
     let photo = camera_photo(|it| it.quantization = Quantization::Quality(100));
-    let file = [&b"-"[..], &photo, &noise(photo.len()), &photo].concat();
-    let (mut archive, mut left) = (archive_of(&file, photo.len() as u64 + 1000), Vec::new());
-    assert_eq!(census(&archive), (2, 1));
+    let file = [&b"-"[..], &photo, &noise(2 * photo.len()), &photo].concat();
+    let (mut archive, mut left) = (archive_of(&file, 2 * photo.len() as u64), Vec::new());
+    assert!(census(&archive) == (2, 1) && memchr::memmem::find(&archive, b"\x8AHED").is_some());
     archive[20..80].fill(0);
     let salvaged = Decoder::default().salvage(&archive, &mut left).unwrap();
     assert!(left == file, "{salvaged:?}");

@@ -55,7 +55,7 @@ impl From<jpak_entropy::Error> for Error {
 /// Codes the samples of `planes`, but not their sizes.
 ///
 /// Gives `None` if a quick look says that [the first coder](crate::encode) suits them better, as
-/// it does small stripes, some drawings, and planes of unequal sizes.
+/// it does small stripes, some drawings, signed samples, and planes of unequal sizes.
 pub fn encode(planes: &[SamplePlane]) -> Option<Vec<u8>> {
     encode_at(jpak_machine::level(), planes)
 }

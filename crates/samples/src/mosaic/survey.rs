@@ -31,6 +31,7 @@ pub(super) fn runs(level: Level, samples: &[u16], planes: usize, width: usize) -
         || row > MAX_WIDTH / 2
         || samples.len() < TRIAL_ROWS * row
         || samples.len() > 1 << 30
+        || is_signed(samples, planes)
     {
         return None;
     }
@@ -60,6 +61,13 @@ pub(super) fn runs(level: Level, samples: &[u16], planes: usize, width: usize) -
         runs.extend(cut(part.len() - lead, 2, 4, lag / 2));
     }
     Some(runs)
+}
+
+/// Signed samples, as in differential frames, leap from one end of the range to the other at zero.
+/// Only the first coder takes that for a small step.
+fn is_signed(samples: &[u16], planes: usize) -> bool {
+    let leaps = |&at: &usize| samples[at].abs_diff(samples[at + planes]) > 0xF000;
+    scattered(samples.len() - planes, 1024).filter(leaps).count() > 2
 }
 
 /// Whether the planes are a drawing that the first coder would put in fewer bytes than `length`.

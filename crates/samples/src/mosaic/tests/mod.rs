@@ -181,3 +181,11 @@ fn every_instruction_set_gives_the_bytes_that_archives_rely_on() {
         assert!(decode_both(level, &bytes, samples.len(), 2).as_deref() == Some(samples));
     }
 }
+
+#[test]
+fn signed_samples_are_left_to_the_first_coder() {
+    let mut plane = sensor(256, 256);
+    assert!(encode(std::slice::from_ref(&plane)).is_some());
+    plane.samples_mut().iter_mut().for_each(|sample| *sample = sample.wrapping_sub(3000));
+    assert_eq!(encode(&[plane]), None);
+}
