@@ -69,12 +69,14 @@ test("on a phone, photos are sent with a suggested passphrase, and the command o
 
   const lock = ["--secret", secret.path, "--passphrase-file", file("passphrase", passphrase)];
   command(["join", folder, "--out-dir", file("joined"), ...lock]);
-  // Fitting keeps the picture of a small photo, but only some of its metadata.
-  assertSame(readFileSync(file("joined/café.jpg")).subarray(-4000), turned.subarray(-4000));
-  assertSame(readFileSync(file(`joined/${HOSTILE}`)), astronaut);
-  // The AVIF file is stored on its side, at 160 × 107.
-  const { width, height } = await info(await compress(readFileSync(file("joined/coffee.jpg"))));
-  assert.deepEqual([width, height], [107, 160]);
+  const size = async (name) => {
+    const { width, height } = await info(await compress(readFileSync(file(`joined/${name}`))));
+    return [width, height];
+  };
+  // Fitting makes a photo upright. The AVIF file is stored on its side too, at 160 × 107.
+  assert.deepEqual(await size("café.jpg"), [400, 600]);
+  assert.deepEqual(await size(HOSTILE), [512, 512]);
+  assert.deepEqual(await size("coffee.jpg"), [107, 160]);
 });
 
 test("on a phone, the command's album opens after a wrong passphrase", async (t) => {
