@@ -273,10 +273,11 @@ fn a_very_compressible_member_does_not_hide_later_pictures() {
 
 #[test]
 fn a_repeat_is_salvaged_from_a_part_whose_head_was_lost() {
-    let photo = camera_photo(|it| it.quantization = Quantization::Quality(100));
-    let file = [&b"-"[..], &photo, &noise(2 * photo.len()), &photo].concat();
-    let (mut archive, mut left) = (archive_of(&file, 2 * photo.len() as u64), Vec::new());
-    assert!(census(&archive) == (2, 1) && memchr::memmem::find(&archive, b"\x8AHED").is_some());
+    // Together they are large enough for the part to have a spare.
+    let [photo, large] = [camera_photo(|_| ()), read("astronaut-large.jpg")];
+    let file = [&b"-"[..], &photo, &large, &vec![0; 600_000], &photo].concat();
+    let (mut archive, mut left) = (archive_of(&file, 600_000), Vec::new());
+    assert!(census(&archive) == (3, 1) && memchr::memmem::find(&archive, b"\x8AHED").is_some());
     archive[20..80].fill(0);
     let salvaged = Decoder::default().salvage(&archive, &mut left).unwrap();
     assert!(left == file, "{salvaged:?}");
