@@ -58,7 +58,7 @@ pub enum Error {
     /// No file of the kind asked for can hold this picture with these options.
     #[error("the picture cannot be written: {0}")]
     Unwritable(String),
-    /// A PNG, BMP or PNM file could not be read.
+    /// A PNG, BMP, PNM or WebP file could not be read.
     #[error("the picture cannot be read: {0}")]
     Raster(String),
     /// The caller's reader or writer failed.

@@ -91,7 +91,7 @@
 //!
 //! | Level | Spans | Fields |
 //! |---|---|---|
-//! | Info | For a file: `compress`, `decompress`, `verify`, `repair`, `salvage`, `decode`, `split photo`, `join photo` | `bytes` of input, and `method` or `mode` |
+//! | Info | For a file: `compress`, `decompress`, `verify`, `repair`, `salvage`, `decode`, `split photo`, `join photo` | `bytes` of input unless it is a stream, and `method` or `mode` |
 //! | Debug | `stripe` | `index` |
 //! | Debug | For a stage: `read scans`, `model`, `write scans`, `literals`, `search`, `wrappers`, `join`, `checksum`, `parts`, `cipher` | `serial`, if more threads would not shorten it |
 //!

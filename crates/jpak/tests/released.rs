@@ -1,4 +1,4 @@
-//! The facade as version 0.1 has it: each item, with its signature, fields, variants and traits.
+//! The facade as version 0.1.0 has it: each item, with its signature, fields, variants and traits.
 //!
 //! cargo-semver-checks cannot follow the facade's re-exports, so the compiler checks them here. This
 //! file only grows.
