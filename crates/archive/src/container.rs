@@ -14,23 +14,28 @@ const WIDEST: usize = 1 << 30;
 const PART: usize = 12 << 20;
 /// The threads that the pictures of one part keep busy, as one of them reads their scans.
 const BUSY: usize = 3;
+/// Each further thread holds a part of its own.
+const MOST_THREADS: usize = 16;
 
 pub(crate) struct Container {
     scanner: Scanner,
     known: Known,
     window: usize,
+    /// Counted once, since a writer may move from one pool to another.
+    threads: usize,
 }
 
 impl Container {
     pub(crate) fn new(encoder: &Encoder) -> Self {
         let scanner = Scanner::new(encoder.options().limits.picture.frames);
-        Self { scanner, known: Known::default(), window: WINDOW }
+        let threads = encoder.pipeline.threads.count().min(MOST_THREADS);
+        Self { scanner, known: Known::default(), window: WINDOW, threads }
     }
 
     /// The bytes that let it code a part on each thread. Fewer, down to the window, give the same parts.
     /// But the first part decides whether the archive is a stream, so threads have no say in it.
-    pub(crate) fn wanted(&self, encoder: &Encoder, offset: u64) -> usize {
-        let others = if offset == 0 { 0 } else { encoder.pipeline.threads.count().min(16) - 1 };
+    pub(crate) fn wanted(&self, offset: u64) -> usize {
+        let others = if offset == 0 { 0 } else { self.threads - 1 };
         self.window + others * PART
     }
 
@@ -44,7 +49,7 @@ impl Container {
         is_left: bool,
     ) -> Result<Vec<Coded>, Failure> {
         let limit = encoder.options().limits.bytes.clamp(1, WIDEST as u64) as usize;
-        let (mut jobs, mut idle) = (Vec::new(), encoder.pipeline.threads.count().min(16));
+        let (mut jobs, mut idle) = (Vec::new(), self.threads);
         while idle > 0 && (rest.len() > self.window.min(limit) || is_left && !rest.is_empty()) {
             encoder.pipeline.check()?;
             let window = &rest[..rest.len().min(self.window).min(limit)];

@@ -48,7 +48,7 @@ impl Cutter {
     /// [`Self::step`] needs more bytes than this, or else all that are left.
     pub(crate) fn window(&self) -> usize {
         if let Some(container) = &self.container {
-            return container.wanted(&self.encoder, self.offset);
+            return container.wanted(self.offset);
         }
         let limit = self.encoder.options().limits.bytes;
         self.window.min(limit.try_into().unwrap_or(usize::MAX)).max(1)
@@ -94,16 +94,17 @@ impl Cutter {
         let policy =
             |at, length| Policy::new(&self.encoder, &window[at..][..length], place(at, length));
         // Its metadata or its tail may hide further pictures.
-        let photo = |length: usize, splitter| {
-            let (picture, bytes) = (&options.limits.picture, &window[..length]);
-            let scan = || Scanner::new(picture.frames).scan_jpeg(bytes);
-            match (picture.nesting > 0).then(|| Stage::Search.serial(scan)).flatten() {
-                Some(scan) => {
-                    Unwrapped::new(&self.encoder, scan, place(0, length), None)?.code(&self.encoder)
+        let photo =
+            |length: usize, splitter: Option<Splitter<'_>>| {
+                let (picture, bytes) = (&options.limits.picture, &window[..length]);
+                let scan = || Scanner::new(picture.frames).scan_jpeg(bytes);
+                match (picture.nesting > 0).then(|| Stage::Search.serial(scan)).flatten() {
+                    Some(scan) => Unwrapped::new(&self.encoder, scan, place(0, length), None)?
+                        .code(&self.encoder),
+                    None => policy(0, length)
+                        .model(splitter.map_or_else(|| self.encoder.split(bytes), Ok)),
                 }
-                None => policy(0, length).model(splitter),
-            }
-        };
+            };
 
         let starts_picture = self.offset == 0 || self.searches && next_image(window, 1).is_some();
         let parts = match starts_picture.then(|| self.encoder.split(window)) {
@@ -113,10 +114,8 @@ impl Cutter {
                     may_grow_to(splitter.blocks().saturating_mul(128) + FIRST_WINDOW as u64);
                 match picture_length(&splitter, window.len(), is_last) {
                     None if may_grow => Vec::new(),
-                    Some(length) if length < window.len() => {
-                        vec![photo(length, self.encoder.split(&window[..length]))?]
-                    }
-                    _ => vec![photo(window.len(), Ok(splitter))?],
+                    Some(length) if length < window.len() => vec![photo(length, None)?],
+                    _ => vec![photo(window.len(), Some(splitter))?],
                 }
             }
             // Its metadata may be that long.

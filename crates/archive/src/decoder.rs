@@ -10,9 +10,9 @@ use jpak_jpeg_file::pixels::Decoded;
 use jpak_stripes::{Cancel, Damage, Pipeline, Threads};
 use tracing::info_span;
 
-use crate::kept::Shared;
 use crate::reader::Restoring;
 use crate::restore::compared;
+use crate::shared::Shared;
 use crate::walk::{Opened, Walk};
 use crate::{Dictionary, Failure, FileKind, Reader, Restored, Salvaged, Seekable, memory, salvage};
 
@@ -67,7 +67,7 @@ impl Decoder {
     /// this they read them again instead. A file that holds anything else is just of no help.
     #[must_use]
     pub fn rereading(mut self, file: impl Read + Seek + Send + 'static) -> Self {
-        self.file = Some(Shared::new(file));
+        self.file = Some(Shared::new(Box::new(file)));
         self
     }
 
@@ -122,9 +122,7 @@ impl Decoder {
         archive: &'a [u8],
     ) -> Option<(u64, impl FnOnce(&mut (dyn Write + Send)) -> Result<u64, Failure> + use<'a>)> {
         let parsed = self.open(archive).ok()?;
-        let restoring = memory::to_restore(self, &parsed.parts)
-            .unwrap_or(0)
-            .saturating_sub(parsed.original.length);
+        let restoring = memory::to_restore(self, &parsed.parts).unwrap_or(0);
         let write = move |file: &mut (dyn Write + Send)| {
             let _span = info_span!("decompress", bytes = archive.len()).entered();
             self.write(&parsed, file)
@@ -254,8 +252,9 @@ impl Decoder {
     /// It errs as [`Encoder::memory`](crate::Encoder::memory) does. An archive that will be refused
     /// costs only itself.
     pub fn memory(&self, archive: &[u8]) -> u64 {
-        let restoring =
-            self.open(archive).and_then(|parsed| memory::to_restore(self, &parsed.parts));
+        let restoring = self.open(archive).and_then(|parsed| {
+            Ok(memory::to_restore(self, &parsed.parts)?.saturating_add(parsed.original.length))
+        });
         restoring.unwrap_or(0).saturating_add(archive.len() as u64)
     }
 

@@ -214,7 +214,7 @@ impl ArchiveInfo {
     /// The amount that gives about the recovery data that it has.
     pub fn recovery(&self) -> Recovery {
         let percent = 100.0 * self.recovery_bytes as f64
-            / (self.archive_bytes - self.recovery_bytes).max(1) as f64;
+            / self.archive_bytes.saturating_sub(self.recovery_bytes).max(1) as f64;
         match self.recovery_bytes {
             0 => Recovery::NONE,
             _ if self.has_recovery(Recovery::STANDARD) => Recovery::STANDARD,

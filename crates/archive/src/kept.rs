@@ -1,7 +1,6 @@
 //! The parts of a container that have been passed, in case a later one repeats a picture of theirs.
 
 use std::io::{self, Cursor, Read, Seek, SeekFrom, Write};
-use std::sync::{Arc, Mutex, PoisonError};
 
 use jpak_containers::Excerpt;
 use tempfile::SpooledTempFile;
@@ -92,48 +91,5 @@ impl<F: Read + Seek> Earlier for Kept<F> {
             true => from(self.spool.as_mut(), &mut self.shelf, (offset, position), wanted),
             false => from(self.file.as_mut(), &mut self.shelf, (offset, position), wanted),
         }
-    }
-}
-
-trait ReadSeek: Read + Seek + Send {}
-
-impl<T: Read + Seek + Send> ReadSeek for T {}
-
-/// A file that the clones of a decoder share, and the position of one of them.
-#[derive(Clone)]
-pub(crate) struct Shared(Arc<Mutex<dyn ReadSeek>>, u64);
-
-impl Shared {
-    pub(crate) fn new(file: impl Read + Seek + Send + 'static) -> Self {
-        Self(Arc::new(Mutex::new(file)), 0)
-    }
-
-    fn with<T>(
-        &mut self,
-        action: impl FnOnce(&mut dyn ReadSeek) -> io::Result<T>,
-    ) -> io::Result<T> {
-        let mut file = self.0.lock().unwrap_or_else(PoisonError::into_inner);
-        file.seek(SeekFrom::Start(self.1))?;
-        let result = action(&mut *file)?;
-        self.1 = file.stream_position()?;
-        Ok(result)
-    }
-}
-
-impl Read for Shared {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        self.with(|file| file.read(buffer))
-    }
-}
-
-impl Seek for Shared {
-    fn seek(&mut self, place: SeekFrom) -> io::Result<u64> {
-        self.with(|file| file.seek(place))
-    }
-}
-
-impl std::fmt::Debug for Shared {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.write_str("Shared")
     }
 }

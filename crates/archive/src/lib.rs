@@ -32,6 +32,7 @@ mod recovery;
 mod restore;
 mod salvage;
 mod seekable;
+mod shared;
 mod unwrapping;
 mod walk;
 mod wrapping;

@@ -33,12 +33,9 @@ pub(crate) fn to_compress(encoder: &Encoder, file: &[u8]) -> u64 {
     copies * file.len() as u64 + unwrapped + stripes(blocks, limits, &encoder.pipeline.threads)
 }
 
-/// Beyond the archive itself.
+/// Beyond the archive and the file themselves.
 pub(crate) fn to_restore(decoder: &Decoder, parts: &[Part]) -> Result<u64, Failure> {
-    let file = parts.iter().map(|part| part.original.length).sum::<u64>();
-    let most =
-        parts.iter().try_fold(0, |most, part| for_part(decoder, part).map(|it| it.max(most)))?;
-    Ok(file.saturating_add(most))
+    parts.iter().try_fold(0, |most, part| for_part(decoder, part).map(|it| it.max(most)))
 }
 
 fn for_part(decoder: &Decoder, part: &Part) -> Result<u64, Failure> {
@@ -67,7 +64,8 @@ fn for_part(decoder: &Decoder, part: &Part) -> Result<u64, Failure> {
     };
     // A plan needs the content, what it copies from earlier parts, and room for its wrappers.
     let far: usize = wrapping::far_excerpts(&part.plan).map(|excerpt| excerpt.length).sum();
-    let planned = part.plan.steps().iter().map(|step| length + (far + 2 * step.memory()) as u64);
+    let planned =
+        part.plan.steps().iter().map(|step| length + far as u64 + 2 * step.memory() as u64);
     Ok(held.saturating_add(picture).saturating_add(planned.max().unwrap_or(0)))
 }
 

@@ -72,11 +72,12 @@ fn code(job: &Policy<'_>, splitter: Splitter<'_>) -> Result<(Built, bool), Error
         }
         Piece::Recipe(recipe) => {
             let parts: Vec<_> = recipe.literals().collect();
-            let fits = parts.iter().map(|part| part.len() as u64).sum::<u64>() <= original.length;
-            let literals = Stage::Literals.parallel(|| match job.packs_hard() && fits {
+            let pack = || match job.packs_hard() {
                 true => literals::compress_hard(&parts),
-                false => literals::compress_for(original, &parts).map(Compressed::from),
-            });
+                false => literals::compress(&parts).map(Compressed::from),
+            };
+            let literals =
+                Stage::Literals.parallel(|| literals::fit(original, &parts).then(pack).flatten());
             Ok(Coded::Recipe { recipe, literals })
         }
     };

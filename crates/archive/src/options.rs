@@ -45,6 +45,12 @@ impl Options {
             limits: Limits::default(),
         }
     }
+
+    /// For a run over a whole tree: whether an archive that was made with these options should take
+    /// its original's place. With [`any`](Self::any), one that saves under 2% should not.
+    pub fn is_worth_keeping(&self, original_bytes: u64, archive_bytes: u64) -> bool {
+        !self.any || archive_bytes <= original_bytes - original_bytes.div_ceil(50)
+    }
 }
 
 impl Default for Options {

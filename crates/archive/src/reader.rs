@@ -7,12 +7,14 @@ use std::io::{self, BufRead, Read, Seek, Write};
 use jpak_stripes::Damage;
 use twox_hash::XxHash3_64;
 
-use crate::kept::{Kept, Shared};
+use crate::kept::Kept;
+use crate::shared::Shared;
 use crate::walk::Walk;
 use crate::{Decoder, Failure, Mended};
 
 /// How an archive was restored.
 #[derive(Debug, Clone)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct Restored {
     /// The length of the original.
@@ -79,8 +81,7 @@ impl<'a, R: Read, F: Read + Seek> Restoring<'a, R, F> {
             }
             let file = &mut Hashing { file, hasher: &mut self.hasher };
             self.decoder.restore(&part, &mut self.kept, file)?;
-            if part.census.is_some_and(|it| it.pictures > 0) && self.walk.summary.original.is_none()
-            {
+            if part.may_be_copied() && self.walk.summary.original.is_none() {
                 self.kept.keep(part.offset, found.position(), self.walk.records(&found))?;
             }
             Ok(())
@@ -121,8 +122,8 @@ impl Write for Hashing<'_> {
 ///
 /// It holds one picture or 4 MiB of the original, and gives out none of it before that has passed
 /// its checksum. It mends damage on the way, for which it keeps up to 48 MiB of the archive. For a
-/// container's archive, see [`Decoder::rereading`]. An
-/// [`io::Error`] from it holds a [`Failure`], unless it is the inner reader's.
+/// container's archive, see [`Decoder::rereading`]. An [`io::Error`] from it holds a [`Failure`],
+/// unless it is the inner reader's.
 ///
 /// ```
 /// use jpak_archive::{Decoder, Encoder};

@@ -3,6 +3,7 @@
 use std::hash::Hasher;
 use std::io::{self, Write};
 
+use jpak_containers::Excerpt;
 use jpak_stripes::{Damage, Rebuild, Stage};
 use twox_hash::XxHash3_64;
 
@@ -63,7 +64,7 @@ impl Decoder {
         self.rebuild(part, shares, &mut content)?;
         let far =
             wrapping::gather(self, earlier, part.stretch(), wrapping::far_excerpts(&part.plan))?;
-        let source = wrapping::source(&content, &far);
+        let source = |excerpt: Excerpt| excerpt.among(&content, &far);
         wrapping::follow(&self.pipeline, &part.plan, source, part.original, file)
     }
 

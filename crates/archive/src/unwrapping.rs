@@ -1,7 +1,5 @@
 //! From a stretch that has been scanned to a part: its plan is proved, and its content is coded.
 
-use std::collections::HashSet;
-
 use jpak_containers::{Bundle, Known, Picture, Scan};
 use jpak_jpeg_file::Planes;
 use jpak_jpeg_file::exact::{Placed, Splitter};
@@ -90,13 +88,11 @@ impl<'a> Unwrapped<'a> {
             }
         }
         let chosen = Vec::from_iter(lenders.iter().zip(samples).map(|(offers, sample)| {
-            let mut seen = HashSet::new();
-            let offers = Vec::from_iter(offers.iter().filter(|&it| seen.insert(it)));
             let cost =
                 |tables| Some(self.cost(encoder, Placed { range: sample?.range.clone(), tables }));
-            match offers[..] {
+            match &offers[..] {
                 [only] => &only[..],
-                _ => offers.into_iter().min_by_key(|it| cost(it)).map_or(&[][..], |it| it),
+                _ => offers.iter().min_by_key(|it| cost(it)).map_or(&[][..], |it| it),
             }
         }));
         let place = |picture: &Picture| Placed {

@@ -48,17 +48,6 @@ pub(crate) fn far_excerpts(plan: &Plan) -> impl Iterator<Item = Excerpt> {
     plan.steps().iter().flat_map(Step::excerpts).filter(|excerpt| excerpt.back > 0)
 }
 
-/// The bytes of an excerpt, given the part's own `content` and those that were gathered from `far`.
-pub(crate) fn source<'a>(
-    content: &'a [u8],
-    far: &'a BTreeMap<Excerpt, Vec<u8>>,
-) -> impl Fn(Excerpt) -> Option<&'a [u8]> {
-    |excerpt| match excerpt.back {
-        0 => content.get(excerpt.range()),
-        _ => far.get(&excerpt).map(Vec::as_slice),
-    }
-}
-
 /// Writes what a plan makes, and holds it to the `stretch`.
 pub(crate) fn follow<'a>(
     pipeline: &Pipeline,

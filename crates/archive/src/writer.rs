@@ -44,6 +44,7 @@ pub struct Writer<W> {
 
 /// How a stream was compressed.
 #[derive(Debug, Clone)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct Written {
     /// The length of the original.
@@ -100,7 +101,7 @@ impl<W: Write> Writer<W> {
         }
     }
 
-    pub(crate) fn take(&mut self, bytes: &[u8]) -> Result<usize, Failure> {
+    fn take(&mut self, bytes: &[u8]) -> Result<usize, Failure> {
         self.check()?;
         self.has_failed = true;
         let room = self.cutter.window().saturating_add(1) - self.pending.len();
@@ -117,6 +118,8 @@ impl<W: Write> Writer<W> {
     }
 
     fn step(&mut self, is_last: bool) -> Result<(), Failure> {
+        let method = self.cutter.encoder().options().method.name();
+        let _span = tracing::info_span!("compress", method).entered();
         let (parts, mut used) = (self.cutter.step(&self.pending, is_last)?, 0);
         for part in parts {
             let recovery = self.cutter.encoder().options().recovery;

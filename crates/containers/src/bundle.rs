@@ -1,7 +1,7 @@
 //! Laying out the content of a stretch, and the plan that leads back from it.
 
 use std::borrow::Cow;
-use std::collections::{BTreeMap, HashMap, HashSet};
+use std::collections::{BTreeMap, HashSet};
 use std::ops::Range;
 
 use crate::Scan;
@@ -30,7 +30,7 @@ pub struct Bundle<'a> {
     pub(crate) offset: u64,
     pub(crate) names: BTreeMap<Name, Range<usize>>,
     /// What it found again of earlier stretches.
-    far: HashMap<Excerpt, Vec<u8>>,
+    far: BTreeMap<Excerpt, Vec<u8>>,
 }
 
 /// A picture in the content of a [`Bundle`].
@@ -45,10 +45,7 @@ pub struct Picture {
 impl Bundle<'_> {
     /// The bytes of an excerpt in its plan, to check that with.
     pub fn source(&self, excerpt: Excerpt) -> Option<&[u8]> {
-        match excerpt.back {
-            0 => self.content.get(excerpt.range()),
-            _ => self.far.get(&excerpt).map(Vec::as_slice),
-        }
+        excerpt.among(&self.content, &self.far)
     }
 }
 

@@ -1,6 +1,7 @@
 //! The steps that make a stretch of its content, and their bytes.
 
 use std::borrow::Cow;
+use std::collections::BTreeMap;
 use std::ops::Range;
 
 use jpak_entropy::bytes::{ByteReader, write_section, write_varint};
@@ -32,6 +33,18 @@ impl Excerpt {
     /// Where they are in that content.
     pub fn range(self) -> Range<usize> {
         self.start..self.start.saturating_add(self.length)
+    }
+
+    /// Its bytes, given the stretch's own `content` and those of the excerpts from `far` back.
+    pub fn among<'a>(
+        self,
+        content: &'a [u8],
+        far: &'a BTreeMap<Self, Vec<u8>>,
+    ) -> Option<&'a [u8]> {
+        match self.back {
+            0 => content.get(self.range()),
+            _ => far.get(&self).map(Vec::as_slice),
+        }
     }
 }
 
@@ -92,7 +105,9 @@ impl Plan {
     /// If it breaks a rule or a bound of the format.
     pub fn parse(bytes: &[u8], length: u64, content: u64) -> Result<Self, Error> {
         let misfit = Error::Malformed("its plan does not fit it");
-        let length = usize::try_from(length).ok().filter(|&it| it <= LONGEST).ok_or(misfit)?;
+        // With no steps, it would say that the stretch is its content, whatever that is.
+        let length =
+            usize::try_from(length).ok().filter(|it| (1..=LONGEST).contains(it)).ok_or(misfit)?;
         let room = WRAPPED + 3 * length;
         let content =
             usize::try_from(content).ok().filter(|&it| it <= length + room).ok_or(misfit)?;

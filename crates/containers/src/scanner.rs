@@ -58,13 +58,13 @@ impl Scanner {
                 break GOAL.min(window.len()).max(position);
             };
             self.search.room = room;
-            // What does not fit starts the next stretch, or this one again with more room.
-            let later = Some((opening.clone(), if at > 0 { ROOM } else { room.saturating_mul(2) }));
             let node = match self.search.look(window, at, &opening, 0) {
-                Look::CutOff | Look::Image(_, Some(_)) if goes_on && at > 0 => Err(later),
-                Look::Image(_, Some(_)) if goes_on && may_grow => Err(later),
+                Look::CutOff if goes_on && at > 0 => break self.put_off(at, opening, room),
+                Look::Image(_, Some(_)) if goes_on && (at > 0 || may_grow) => {
+                    break self.put_off(at, opening, room);
+                }
                 Look::Nothing | Look::CutOff => continue,
-                Look::Image(node, _) => Ok(Ok(node)),
+                Look::Image(node, _) => Ok(node),
                 Look::Wrapper(mut unwrapped) => {
                     let has_more =
                         unwrapped.source.is_unfinished() && (goes_on || unwrapped.is_cramped);
@@ -75,24 +75,18 @@ impl Scanner {
                         && !unwrapped.cut(cut)
                         && (at > 0 || may_grow && cause == Some(Cause::Picture))
                     {
-                        Err(later)
-                    } else {
-                        // Small pictures fill a stretch long before they fill the room.
-                        let needed = (4 * unwrapped.source.inner().len()).clamp(2 << 20, ROOM);
-                        let room = if cause == Some(Cause::Full) { needed } else { ROOM };
-                        self.resumed =
-                            unwrapped.source.next().filter(|_| is_cut).map(|it| (it, room));
-                        Ok(unwrapped.into_node(at))
+                        break self.put_off(at, opening, room);
                     }
+                    // Small pictures fill a stretch long before they fill the room.
+                    let needed = (4 * unwrapped.source.inner().len()).clamp(2 << 20, ROOM);
+                    let room = if cause == Some(Cause::Full) { needed } else { ROOM };
+                    self.resumed = unwrapped.source.next().filter(|_| is_cut).map(|it| (it, room));
+                    unwrapped.into_node(at)
                 }
             };
             match node {
-                Err(later) => {
-                    self.resumed = later;
-                    break at;
-                }
-                Ok(Err(end)) => position = position.max(end),
-                Ok(Ok(node)) => {
+                Err(end) => position = position.max(end),
+                Ok(node) => {
                     (pictures, held) = (pictures + node.pictures(), held + node.held());
                     position = node.range.end;
                     nodes.push(node);
@@ -111,6 +105,13 @@ impl Scanner {
         let lenders = self.lenders.clone();
         self.lenders.pass(bytes, &nodes);
         Some(Scan { bytes, nodes, lenders, ahead })
+    }
+
+    /// What does not fit starts the next stretch, or this one again with more room. Gives where
+    /// this one then ends.
+    fn put_off(&mut self, at: usize, opening: Opening, room: usize) -> usize {
+        self.resumed = Some((opening, if at > 0 { ROOM } else { room.saturating_mul(2) }));
+        at
     }
 
     /// For a JPEG and what follows it. It gives `None` unless a wrapper hides a picture there.

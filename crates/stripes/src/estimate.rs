@@ -7,13 +7,8 @@ const STRETCH: usize = 2048;
 /// The stretches in the sample of a JPEG.
 const FEW: usize = 4;
 
-/// About how long a JPEG would be compressed, in a hundredth of the time it takes to find out.
-pub fn estimate(file: &[u8]) -> usize {
-    by_sample(&[file], FEW).min(by_repeats(file))
-}
-
-/// Whether [`estimate`] is below `length`. An ordinary photo is spared brotli, which takes as long
-/// on a thumbnail as all else together.
+/// Whether a JPEG may be compressed to less than `length`, in a hundredth of the time it takes to
+/// find out. An ordinary photo is spared brotli, which takes as long on a thumbnail as all else together.
 pub fn may_shrink_below(file: &[u8], length: usize) -> bool {
     let is_below = |size| scaled(&[file], FEW, size) < length;
     by_repeats(file) < length || is_below(at_best) && is_below(brotli_length)
@@ -104,6 +99,11 @@ pub(crate) mod tests {
     pub(crate) fn noise(length: usize) -> Vec<u8> {
         let hash = |i: usize| twox_hash::XxHash3_64::oneshot(&i.to_le_bytes()).to_le_bytes();
         (0..length / 8).flat_map(hash).collect()
+    }
+
+    /// What [`may_shrink_below`] goes by, without its shortcut.
+    fn estimate(file: &[u8]) -> usize {
+        by_sample(&[file], FEW).min(by_repeats(file))
     }
 
     #[test]

@@ -6,8 +6,8 @@ use std::io::{self, Read, Write};
 use brotli::enc::BrotliEncoderParams;
 use jpak_entropy::bytes::{ByteReader, write_section, write_varint};
 
+pub use crate::estimate::may_shrink_below;
 use crate::estimate::{by_sample, is_dense};
-pub use crate::estimate::{estimate, may_shrink_below};
 use crate::section::{self, tag};
 use crate::{Damage, Original, differences};
 
@@ -85,10 +85,10 @@ impl Compressed {
     }
 }
 
-/// As [`compress`], for the literals of an archive. The edits of a badly damaged scan can outgrow
-/// the `original` file, and no reader unpacks that much, so they then stay as they are.
-pub fn compress_for(original: Original, parts: &[&[u8]]) -> Option<Vec<u8>> {
-    (total_length(parts) as u64 <= original.length).then(|| compress(parts)).flatten()
+/// Whether the literals of an archive may be compressed. The edits of a badly damaged scan can
+/// outgrow the `original` file, and no reader unpacks that much, so they then stay as they are.
+pub fn fit(original: Original, parts: &[&[u8]]) -> bool {
+    total_length(parts) as u64 <= original.length
 }
 
 /// Appends the section for `parts`, given what [`compress`] made of them.

@@ -24,7 +24,8 @@ impl Dictionary {
             .filter(|stripes| stripes.iter().map(Vec::len).sum::<usize>() < old_bytes);
         let patch = |bytes| Stage::Literals.serial(|| self.0.metadata.patch(bytes));
         let pack = |bytes: &[u8]| {
-            Stage::Literals.serial(|| literals::compress_for(part.content, &[bytes]))
+            let compress = || Stage::Literals.serial(|| literals::compress(&[bytes]));
+            literals::fit(part.content, &[bytes]).then(compress).flatten()
         };
         let structure = patch(&recipe.structure);
         let patched_literals = (patch(&recipe.literals)).map(|patch| (pack(&patch), patch)).filter(

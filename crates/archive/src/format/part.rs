@@ -200,6 +200,11 @@ impl<'a> Part<'a> {
         head.with(std::iter::from_fn(|| record::take(&mut reader).ok().map(|piece| piece.1)))
     }
 
+    /// Whether the plans of later parts may copy from its content.
+    pub(crate) fn may_be_copied(&self) -> bool {
+        self.census.is_some_and(|census| census.pictures > 0)
+    }
+
     /// Where it lies in the original.
     pub(crate) fn stretch(&self) -> std::ops::Range<u64> {
         self.offset..self.offset.saturating_add(self.original.length)

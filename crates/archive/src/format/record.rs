@@ -65,6 +65,11 @@ pub(crate) fn take<'a>(reader: &mut ByteReader<'a>) -> Result<(u8, &'a [u8]), jp
     reader.take(CRC_BYTES).map(|_| record)
 }
 
+/// A whole record's kind and payload, likewise.
+pub(crate) fn contents(record: &[u8]) -> Result<(u8, &[u8]), jpak_entropy::Error> {
+    take(&mut ByteReader::new(record))
+}
+
 /// What separates a whole record's CRC from the one that it should have.
 pub(crate) fn syndrome(record: &[u8]) -> u32 {
     let Some((covered, &crc)) = record.split_last_chunk() else { return u32::MAX };

@@ -88,7 +88,7 @@ impl Salvage<'_> {
             Err(failure) if failure.may_be_damage() => return Ok(None),
             far => far?,
         };
-        Ok(wrapping::make(step, &wrapping::source(&content.bytes, &far)).ok().map(Vec::from))
+        Ok(wrapping::make(step, &|it: Excerpt| it.among(&content.bytes, &far)).ok().map(Vec::from))
     }
 
     fn content<'s>(

@@ -191,7 +191,7 @@ impl Salvage<'_> {
             _ if part.census.is_some() => self.container(&part, has_literals, stripe),
             _ => self.picture(&part, has_literals, stripe),
         }?;
-        if part.census.is_some_and(|census| census.pictures > 0) {
+        if part.may_be_copied() {
             let pieces = payloads.iter().map_while(|(record, _)| record.as_deref());
             let mended = Vec::from_iter([head_record].into_iter().chain(pieces)).concat();
             self.kept.keep(part.offset, start, &mended)?;

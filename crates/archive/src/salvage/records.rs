@@ -3,8 +3,6 @@
 use std::borrow::Cow;
 use std::cell::Cell;
 
-use jpak_entropy::bytes::ByteReader;
-
 use crate::format::SPARE_MAGIC;
 use crate::format::envelope::{CHECKSUM_BYTES, LONGEST_PREAMBLE, Preamble};
 use crate::format::index::{self, Index, TAIL_BYTES};
@@ -14,7 +12,7 @@ use crate::format::record::{self, kind};
 const MISSING: u64 = 4 << 20;
 
 pub(super) fn contents(record: &[u8]) -> Option<(u8, &[u8])> {
-    record::take(&mut ByteReader::new(record)).ok()
+    record::contents(record).ok()
 }
 
 /// The records that stand outside parts, and the heads of those.

@@ -9,7 +9,6 @@ mod source;
 use std::fmt;
 use std::io::{self, Read, Seek, SeekFrom};
 
-use jpak_entropy::bytes::ByteReader;
 use jpak_jpeg_file::{Exif, Segment};
 use jpak_stripes::{Damage, Unknown};
 use twox_hash::XxHash3_64;
@@ -270,7 +269,7 @@ impl<R: Read + Seek> Seekable<R> {
 }
 
 fn contents(record: &[u8]) -> Result<(u8, &[u8]), Damage> {
-    Ok(record::take(&mut ByteReader::new(record))?)
+    Ok(record::contents(record)?)
 }
 
 impl<R: Read + Seek> Read for Seekable<R> {

@@ -2,7 +2,6 @@
 
 use std::io::{Read, Seek};
 
-use jpak_entropy::bytes::ByteReader;
 use jpak_stripes::Damage;
 
 use super::source::Source;
@@ -21,14 +20,13 @@ pub(super) struct Records {
 impl Records {
     pub(super) fn head(&self) -> Result<Head<'_>, Damage> {
         match self.pieces {
-            Some(_) => Head::parse(record::take(&mut ByteReader::new(&self.head))?),
+            Some(_) => Head::parse(record::contents(&self.head)?),
             None => Head::of_body(&self.head),
         }
     }
 
     pub(super) fn part(&self) -> Result<Part<'_>, Failure> {
-        let payload =
-            |record| record::take(&mut ByteReader::new(record)).map_or(&[][..], |it| it.1);
+        let payload = |record| record::contents(record).map_or(&[][..], |it| it.1);
         self.head()?.with(self.pieces.iter().flatten().map(|piece| payload(&piece.1)))
     }
 

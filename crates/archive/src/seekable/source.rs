@@ -1,12 +1,12 @@
 //! An archive that is read at any position, with its damage mended in memory.
 
-use std::cell::RefCell;
 use std::collections::BTreeMap;
 use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::ops::Range;
 
 use crate::format::record::{self, LONGEST_HEADER};
 use crate::reader::Restoring;
+use crate::shared::Shared;
 use crate::walk::Walk;
 use crate::{Decoder, Failure, Restored};
 
@@ -63,10 +63,10 @@ impl<R: Read + Seek> Source<R> {
 
     /// Repairs the whole archive, and keeps only what that changes.
     pub(super) fn mend(&mut self, decoder: &Decoder) -> Result<Restored, Failure> {
-        let reader = RefCell::new(&mut self.reader);
-        let mut differences = Differences { old: At(&reader, 0), patches: BTreeMap::new() };
-        let walk = Walk::of_stream(At(&reader, 0), decoder.limits());
-        let restoring = Restoring::rereading(decoder, walk, Some(At(&reader, 0)));
+        let reader = Shared::new(&mut self.reader);
+        let mut differences = Differences { old: reader.clone(), patches: BTreeMap::new() };
+        let walk = Walk::of_stream(reader.clone(), decoder.limits());
+        let restoring = Restoring::rereading(decoder, walk, Some(reader));
         let restored = tracing::info_span!("repair")
             .in_scope(|| restoring.run(&mut io::sink(), &mut differences))?;
         (self.patches, self.length) = (differences.patches, restored.archive_bytes);
@@ -74,37 +74,18 @@ impl<R: Read + Seek> Source<R> {
     }
 }
 
-/// One of several readers of one file, and its position.
-struct At<'a, R>(&'a RefCell<R>, u64);
-
-impl<R: Read + Seek> Read for At<'_, R> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let mut reader = self.0.borrow_mut();
-        reader.seek(SeekFrom::Start(self.1))?;
-        reader.read(buffer).inspect(|&count| self.1 += count as u64)
-    }
-}
-
-impl<R: Seek> Seek for At<'_, R> {
-    fn seek(&mut self, place: SeekFrom) -> io::Result<u64> {
-        let mut reader = self.0.borrow_mut();
-        reader.seek(SeekFrom::Start(self.1))?;
-        reader.seek(place).inspect(|&position| self.1 = position)
-    }
-}
-
 /// Keeps what is written to it where that is not as in the `old` file.
-struct Differences<'a, R> {
-    old: At<'a, R>,
+struct Differences<R> {
+    old: Shared<R>,
     patches: BTreeMap<u64, Vec<u8>>,
 }
 
-impl<R: Read + Seek> Write for Differences<'_, R> {
+impl<R: Read + Seek> Write for Differences<R> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         let (position, new, mut old) =
-            (self.old.1, &bytes[..bytes.len().min(PAGE)], Vec::with_capacity(PAGE));
+            (self.old.position, &bytes[..bytes.len().min(PAGE)], Vec::with_capacity(PAGE));
         self.old.by_ref().take(new.len() as u64).read_to_end(&mut old)?;
-        self.old.1 = position + new.len() as u64;
+        self.old.position = position + new.len() as u64;
         self.patches.extend((old != new).then(|| (position, new.to_vec())));
         Ok(new.len())
     }

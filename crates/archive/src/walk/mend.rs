@@ -200,6 +200,7 @@ impl<R: Read> Walk<'_, R> {
         let mut guesses = Vec::from_iter(
             others.filter(|it| Some(it.0) != declared).chain(declared.map(|it| (it, None))),
         );
+        guesses.retain(|it| self.may_be_next(it.0));
         guesses.sort_unstable();
         // A flip in a payload is far likelier, and needs no more to be read. But its CRC confirms less.
         let mut in_payload = None;
@@ -216,7 +217,7 @@ impl<R: Read> Walk<'_, R> {
                 Some(_) => {}
                 None => in_payload = record::flipped_bit(record),
             }
-            if in_payload.is_some() && bit.is_none() {
+            if in_payload.is_some() && bit.is_none() && self.listed.is_none() {
                 self.window.fill(end.saturating_add(GROUP_BYTES / 4))?;
             }
         }

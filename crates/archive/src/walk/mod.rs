@@ -14,7 +14,6 @@ use std::io::{self, Read, Write};
 use std::ops::Range;
 
 use jpak_base::Limits;
-use jpak_entropy::bytes::ByteReader;
 use jpak_stripes::{Damage, Original, Stage, Unknown};
 use twox_hash::XxHash3_64;
 
@@ -56,6 +55,8 @@ pub(crate) struct Walk<'a, R> {
     offset: u64,
     entries: Option<XxHash3_64>,
     index: Option<u64>,
+    /// The length of the next record, if a head has listed it. No other is then read up to.
+    listed: Option<u64>,
     is_over: bool,
     pub(crate) summary: Summary,
 }
@@ -88,6 +89,7 @@ impl<'a, R: Read> Walk<'a, R> {
             offset: 0,
             entries: None,
             index: None,
+            listed: None,
             is_over: false,
             summary,
         }
@@ -197,7 +199,7 @@ impl<'a, R: Read> Walk<'a, R> {
                 jpak_entropy::Error::Truncated => self.cut(),
                 _ => corrupt(),
             })?;
-        if self.end.is_some_and(|end| start + length > end) {
+        if self.end.is_some_and(|end| start + length > end) || !self.may_be_next(length) {
             return Err(corrupt());
         }
         // In a stream nothing has confirmed the length, so noise may seem to be a cut or a huge part.
@@ -224,6 +226,10 @@ impl<'a, R: Read> Walk<'a, R> {
             .ok_or_else(corrupt)
     }
 
+    fn may_be_next(&self, length: u64) -> bool {
+        self.listed.is_none_or(|listed| listed == length)
+    }
+
     /// Passes a record. If it is the spare of a `head`, that can make it anew.
     fn record(&mut self, head: Option<&Range<u64>>) -> Result<Range<u64>, Failure> {
         let end =
@@ -232,7 +238,7 @@ impl<'a, R: Read> Walk<'a, R> {
     }
 
     fn contents(&self, record: &Range<u64>) -> Result<(u8, &[u8]), Damage> {
-        Ok(record::take(&mut ByteReader::new(self.window.get(record.clone())))?)
+        Ok(record::contents(self.window.get(record.clone()))?)
     }
 
     /// Passes a record that is not inside a part, and all of the part if it begins one.
@@ -289,12 +295,14 @@ impl<'a, R: Read> Walk<'a, R> {
         }
         self.mender.iter_mut().for_each(|mender| mender.part_end = range.end + following);
         for (_, length) in pieces {
+            self.listed = Some(record::length(length));
             let piece = self.record(None)?;
             let (kind, payload) = self.contents(&piece)?;
             if (kind, payload.len() as u64) != (kind::PIECE, length) {
                 return Err(Failure::malformed("a piece is not the one that its head lists"));
             }
         }
+        self.listed = None;
         let found = Found { range: range.start..self.position, version: VERSION };
         if has_spare
             && self.record(Some(&range)).and_then(|it| Ok(self.contents(&it)?.0))? != kind::SPARE

@@ -58,7 +58,7 @@ impl<'a> Opened<'a> {
     pub(crate) fn kept(&self) -> Kept<io::Cursor<&'a [u8]>> {
         let (mut kept, parts) = (Kept::of_slice(self.archive), self.parts.iter().zip(&self.found));
         parts
-            .filter(|it| it.0.census.is_some())
+            .filter(|it| it.0.may_be_copied())
             .for_each(|it| kept.note(it.0.offset, it.1.position()));
         kept
     }

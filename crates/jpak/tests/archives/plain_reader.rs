@@ -11,7 +11,9 @@ use crate::{camera_photo, compress, noise, read, streamed};
 
 fn crc(bytes: &[u8]) -> [u8; 4] {
     let step = |crc: u32, _| (crc >> 1) ^ ((crc & 1) * 0xEDB8_8320);
-    (!bytes.iter().fold(!0, |crc, &byte| (0..8).fold(crc ^ u32::from(byte), step))).to_le_bytes()
+    let table: [u32; 256] = std::array::from_fn(|byte| (0..8).fold(byte as u32, step));
+    let next = |crc: u32, &byte: &u8| (crc >> 8) ^ table[usize::from(crc as u8 ^ byte)];
+    (!bytes.iter().fold(!0, next)).to_le_bytes()
 }
 
 pub(crate) fn take<'a>(bytes: &mut &'a [u8], count: usize) -> &'a [u8] {
@@ -74,7 +76,8 @@ pub(crate) fn records(archive: &[u8]) -> Vec<(u8, &[u8], Range<usize>)> {
 /// Gives the original, and the kinds of record that it met.
 pub(crate) fn restore(archive: &[u8], decoder: &Decoder) -> (Vec<u8>, BTreeSet<u8>) {
     let all = records(archive);
-    let (mut file, mut entries, mut index, mut group) = (Vec::new(), Vec::new(), 0, 0);
+    check_groups(archive);
+    let (mut file, mut entries, mut index) = (Vec::new(), Vec::new(), 0);
     let mut records = all.iter().cloned();
     while let Some((kind, mut payload, place)) = records.next() {
         let payload = &mut payload;
@@ -120,8 +123,7 @@ pub(crate) fn restore(archive: &[u8], decoder: &Decoder) -> (Vec<u8>, BTreeSet<u
                 index = place.start;
             }
             5 => assert!(number(payload, 8) == index && records.len() == 0),
-            128 => check_parity(archive, std::mem::replace(&mut group, place.end), place.end - 4),
-            other => assert!(other > 129),
+            other => assert!(other == 128 || other > 129),
         }
     }
     (file, all.iter().map(|record| record.0).collect())
@@ -139,6 +141,16 @@ fn element(number: usize) -> u32 {
 
 fn times(a: u32, b: u32) -> u32 {
     (0..16).rev().fold(0, |sum, bit| (sum << 1) ^ ((sum >> 15) * 0x1002D) ^ ((b >> bit & 1) * a))
+}
+
+/// Checks all the recovery data, and gives the number of groups.
+pub(crate) fn check_groups(archive: &[u8]) -> usize {
+    let mut group = 0;
+    let all = Vec::from_iter(records(archive).into_iter().filter(|record| record.0 == 128));
+    for (_, _, place) in &all {
+        check_parity(archive, std::mem::replace(&mut group, place.end), place.end - 4);
+    }
+    all.len()
 }
 
 /// Checks the descriptors of the area that ends at `end`, and the equations in three columns.
@@ -239,6 +251,19 @@ fn records_that_are_out_of_order_are_damage() {
             Code::Damaged
         );
     }
+}
+
+#[test]
+fn an_empty_stretch_has_no_plan() {
+    let described = |bytes: &[u8]| {
+        [to_varint(bytes.len()), XxHash3_64::oneshot(bytes).to_le_bytes().into()].concat()
+    };
+    let content = b"bytes that no limit has counted";
+    let head =
+        [described(b""), vec![0, 2], to_section(8, &described(content)), to_section(1, content)];
+    let body = to_record(1, &head.concat());
+    let failure = Decoder::default().decompress(&enveloped(2, body.len(), &body)).unwrap_err();
+    assert_eq!(failure.code(), Code::Damaged);
 }
 
 #[test]

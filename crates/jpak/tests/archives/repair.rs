@@ -1,7 +1,7 @@
 use fastrand::Rng;
 use jpak::{ArchiveInfo, Code, Decoder, Encoder, Recovery};
 
-use crate::{camera_photo, compress, encoder, noise, read, streamed};
+use crate::{camera_photo, compress, encoder, noise, plain_reader, read, streamed};
 
 #[track_caller]
 fn assert_repaired(sound: &[u8], injure: impl FnOnce(&mut Vec<u8>)) {
@@ -106,6 +106,7 @@ fn each_group_of_a_long_stream_is_mended_by_itself() {
     );
     encoder(0.1).compress_stream(&file[..], &mut sound).unwrap();
     assert!(sound.len() > 50 << 20);
+    assert_eq!(plain_reader::check_groups(&sound), 2);
     let (mut archive, mut repaired) = (sound.clone(), Vec::new());
     for start in [0, sound.len() - 100_000] {
         archive[start..][..4096].fill(1);
@@ -142,6 +143,16 @@ fn noise_for_the_length_of_a_streams_record_is_damage() {
         archive[9..][..length.len()].copy_from_slice(length);
         assert_eq!(Decoder::default().repair(&archive).unwrap_err().code(), Code::Damaged);
     }
+}
+
+#[test]
+fn noise_for_the_length_of_a_piece_does_not_make_a_stream_read_far() {
+    let mut archive = streamed(&[camera_photo(|_| ()), noise(3 << 20)].concat(), 0.0, 2 << 20);
+    let piece = plain_reader::records(&archive).into_iter().find(|it| it.0 == 3).unwrap().2;
+    archive[piece.start + 1..][..4].copy_from_slice(&[0xD3, 0xA7, 0xE1, 0x39]);
+    let mut unread = &archive[..];
+    let failure = Decoder::default().decompress_stream(&mut unread, std::io::sink()).unwrap_err();
+    assert!(failure.code() == Code::Damaged && unread.len() > 3 << 20, "{}", unread.len());
 }
 
 #[test]

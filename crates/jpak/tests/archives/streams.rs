@@ -2,7 +2,7 @@ use std::io::{self, Read, Write};
 
 use jpak::{ArchiveInfo, Code, Coding, Decoder, Encoder, Failure, Limits, Method};
 
-use crate::{camera_photo, compress, encoder, noise, read, streamed};
+use crate::{camera_photo, compress, containers, encoder, noise, read, streamed};
 
 /// A photo, 36 MiB that are quick to compress, and another photo.
 fn motion_photo() -> Vec<u8> {
@@ -44,6 +44,16 @@ fn a_long_stream_is_cut_alike_however_it_is_written_and_has_its_pictures_modelle
     reader.read_to_end(&mut restored).unwrap();
     assert!(restored == file && reader.restored().unwrap().mended.is_none());
     assert!(jpak::decompress(&archive, &Limits::default()).unwrap() == file);
+}
+
+#[test]
+fn a_writer_may_move_to_a_smaller_pool() {
+    let on = |threads| rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
+    let (file, mut writer) = (vec![0; 45 << 20], containers::encoder(1 << 30).writer(Vec::new()));
+    let (most, rest) = file.split_at(44 << 20);
+    on(2).install(|| writer.write_all(most)).unwrap();
+    on(1).install(|| writer.write_all(rest)).unwrap();
+    assert!(Decoder::default().decompress(&writer.finish().unwrap().0).unwrap() == file);
 }
 
 #[test]

@@ -50,6 +50,13 @@ fn reports_come_back() {
     assert!(trip(ArchiveInfo::read(&thesis).unwrap())["thesis"]["masks"].is_string());
     assert_eq!(trip(JpegInfo::read(PHOTO).unwrap())["frame_process"], "baseline");
     trip((DICTIONARIES[0].info(), FileKind::Archive));
+    let (mut archive, encoder) = (Vec::new(), Encoder::new(Options::new(Method::Dict)));
+    assert_eq!(
+        trip(encoder.compress_to(PHOTO, &mut archive).unwrap())["archive_bytes"],
+        archive.len()
+    );
+    archive[999] ^= 1;
+    assert_eq!(trip(encoder.decoder().repair(&archive).unwrap().1)["mended"]["bits"], 1);
     let trial =
         json!({"method": "dict", "files": 1, "original_bytes": 9, "plain_bytes": 8, "bytes": 7});
     assert_eq!(trip(from_value::<Trial>(trial.clone()).unwrap()), trial);
