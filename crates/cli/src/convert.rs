@@ -28,17 +28,15 @@ pub(crate) type Rescue<'a> = Box<dyn FnOnce(&mut (dyn Write + Send)) -> Result<a
 pub(crate) trait Conversion: Sync {
     const FROM: FileKind;
     const VERB: Verb;
+    /// Whether an earlier run may have copied an input instead, as one that gained too little or was
+    /// still being downloaded.
+    const MAY_BE_COPIED: bool = false;
 
     /// The output's path, given the input's.
     fn rename(&self, path: &Path) -> Result<PathBuf, jpak_files::Error>;
 
     /// About the most memory that the conversion takes, with the input, and the conversion itself.
     fn plan<'a>(&'a self, input: &'a Input) -> (u64, impl Convert);
-
-    /// Whether an earlier run may have copied this input instead.
-    fn may_copy(&self, _input: &Input) -> bool {
-        false
-    }
 
     /// Refuses an output that is not worth keeping.
     fn accept(&self, _source: &Source, _done: &Done) -> Result<()> {
@@ -56,11 +54,6 @@ pub(crate) trait Conversion: Sync {
 
     /// Checks the same by restoring.
     fn verify(&self, input: &Input, output: &Input) -> Result<()>;
-
-    /// Whether `output` is the intact result of another input.
-    fn is_outdated(&self, _input: &Input, _output: &Input) -> bool {
-        false
-    }
 }
 
 /// The flags of a command that converts files.
@@ -109,8 +102,7 @@ impl Files {
         batch.run(Verb { on_archives, ..C::VERB }, footprint, |source, share| {
             let input = read(source)?;
             // An archive beside its old copy would leave two versions of one file.
-            if mirror.as_ref().is_some_and(|it| it.has_copy(source)) && conversion.may_copy(&input)
-            {
+            if C::MAY_BE_COPIED && mirror.as_ref().is_some_and(|it| it.has_copy(source)) {
                 return Ok(Outcome::Skipped(Kind::of(input.path(), input.bytes()), source.size()));
             }
             job.convert(conversion, source, input, share)
@@ -157,7 +149,7 @@ impl Job<'_> {
                 refusal("exists", format!("{name} is itself a {kind}, so it is not overwritten")),
             ),
             Some(_) if self.updates => match resume(conversion, &input, &destination, None) {
-                Err(_) if conversion.is_outdated(&input, &destination.read(HELD)?) => {
+                Err(error) if error.downcast_ref::<Clash>().is_some_and(|it| it.is_outdated) => {
                     self.write(conversion, convert, &input, &destination, None)
                 }
                 outcome => outcome,
@@ -281,12 +273,19 @@ pub(crate) fn inner_failure(failure: Failure) -> Failure {
     }
 }
 
-/// The error for an output that exists and `is` not the input's. Cameras reuse names, so it may be
-/// the only copy of another photo.
+/// An output exists, and is not the input's. Cameras reuse names, so it may be the only copy of
+/// another photo.
+#[derive(Debug, thiserror::Error)]
+#[error("{} already exists, and {is}; rename one of the two to keep both", path.display())]
+pub(crate) struct Clash {
+    pub(crate) path: PathBuf,
+    /// What it is instead.
+    pub(crate) is: String,
+    /// Whether it is the intact result of another input, which `--update` replaces.
+    pub(crate) is_outdated: bool,
+}
+
+/// A [`Clash`] that no update settles.
 pub(crate) fn clash(path: &Path, is: &str) -> anyhow::Error {
-    let name = path.display();
-    refusal(
-        "exists",
-        format!("{name} already exists, and {is}; rename one of the two to keep both"),
-    )
+    Clash { path: path.into(), is: is.into(), is_outdated: false }.into()
 }

@@ -7,6 +7,7 @@ use std::io::{self, ErrorKind};
 use jpak::{Code, Limit, PictureLimit, share};
 use serde_json::{Map, Value};
 
+use crate::convert::Clash;
 use crate::input::WrongKind;
 use crate::terminal::say;
 
@@ -61,6 +62,7 @@ pub(crate) fn is_closed_pipe(error: &anyhow::Error) -> bool {
 fn classify(error: &(dyn Error + 'static)) -> Option<(&'static str, Option<&'static str>)> {
     let coded = |code: Code, limit| (code.name(), cure(code, limit));
     (error.downcast_ref::<Refusal>().map(|it| (it.code, None)))
+        .or_else(|| error.is::<Clash>().then_some(("exists", None)))
         .or_else(|| error.downcast_ref::<WrongKind>().map(|it| (it.code, None)))
         .or_else(|| error.downcast_ref::<jpak_files::Error>().map(|it| (it.code(), file_cure(it))))
         .or_else(|| {

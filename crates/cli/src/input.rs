@@ -1,10 +1,11 @@
 //! Reading an input, if it is of a kind that the command takes.
 
 use std::fmt;
+use std::io::{Cursor, Read};
 use std::path::Path;
 
 use anyhow::Result;
-use jpak::{Decoder, Failure, FileKind};
+use jpak::{Decoder, Failure, FileKind, Options};
 use jpak_files::{Input, Opened, Source};
 
 use crate::kind::{Kind, has_extension};
@@ -44,6 +45,30 @@ pub(crate) fn read(source: &Source, wanted: &[FileKind], max_bytes: u64) -> Resu
     Ok(open(source, wanted)?.read(max_bytes)?)
 }
 
+/// As [`read`], for a JPEG or the archive of one.
+pub(crate) fn read_photo(source: &Source, decoder: &Decoder) -> Result<Input> {
+    let kinds = [FileKind::Jpeg, FileKind::Archive];
+    let input = read(source, &kinds, decoder.limits().archive_bytes())?;
+    if FileKind::of(input.bytes()) == Some(FileKind::Archive)
+        && holds_other_file(decoder, input.bytes()).unwrap_or(false)
+    {
+        let found =
+            Kind::new("archive of another kind", "it is the archive of another kind of file");
+        return Err(WrongKind::new(source, "JPEG or the archive of one", found).into());
+    }
+    Ok(input)
+}
+
+/// Whether the original is no JPEG, as with `--any`. It decodes no stripe of a photo.
+fn holds_other_file(decoder: &Decoder, archive: &[u8]) -> Result<bool> {
+    let (mut original, mut start) = (decoder.seekable(Cursor::new(archive))?, Vec::new());
+    if original.picture_size()?.is_some() {
+        return Ok(false);
+    }
+    original.take(4).read_to_end(&mut start)?;
+    Ok(FileKind::of(&start) != Some(FileKind::Jpeg))
+}
+
 /// As [`read`], for its start.
 pub(crate) fn open(source: &Source, wanted: &[FileKind]) -> Result<Opened> {
     let opened = source.open()?;
@@ -55,25 +80,28 @@ pub(crate) fn open(source: &Source, wanted: &[FileKind]) -> Result<Opened> {
 
 /// As [`open`], for a file to compress. With `any` that is of any kind, except that a folder's
 /// archives, dictionaries and attribute files stay as they are.
-pub(crate) fn open_to_compress(source: &Source, any: bool) -> Result<Opened> {
-    let opened = source.open()?;
-    let kind = FileKind::of(opened.start());
-    if kind == Some(FileKind::Jpeg) {
-        return Ok(opened);
+pub(crate) fn open_to_compress(source: &Source, options: &Options) -> Result<Opened> {
+    let (opened, most) = (source.open()?, options.limits.stream_bytes);
+    ensure_compressible(source, opened.start(), options.any)?;
+    if opened.size() > most {
+        return Err(jpak_files::Error::TooLarge(most).into());
     }
-    let mut found = Kind::of(source.path(), opened.start());
+    Ok(opened)
+}
+
+fn ensure_compressible(source: &Source, start: &[u8], any: bool) -> Result<()> {
+    let kind = FileKind::of(start);
+    if kind == Some(FileKind::Jpeg) {
+        return Ok(());
+    }
+    let mut found = Kind::of(source.path(), start);
     let is_ours = kind.is_some() || has_extension(source.path());
     if any && !(source.is_in_folder() && (is_ours || found.is_companion())) {
-        return Ok(opened);
+        return Ok(());
     } else if !is_ours && !source.is_in_folder() {
         found.description += "; --any takes any file, and shrinks the JPEGs in it";
     }
     Err(WrongKind::new(source, "JPEG", found).into())
-}
-
-/// With `--any`, whether a file in a folder is better left as it is.
-pub(crate) fn gains_too_little(bytes: u64, archive_bytes: u64) -> bool {
-    archive_bytes > bytes - bytes.div_ceil(50)
 }
 
 /// The decoder for a streamed `archive`, which then needs no temporary file unless it is a pipe.
@@ -101,7 +129,11 @@ fn wrong_kind(source: &Source, wanted: &[FileKind], start: &[u8]) -> anyhow::Err
 /// Opens an archive. One whose start is destroyed is known by its name, or by being asked for and
 /// looking like nothing else. If it is none after all, [`unless_archive`] says what it is.
 pub(crate) fn open_archive(source: &Source) -> Result<Opened> {
-    let opened = source.open()?;
+    as_archive(source, source.open()?)
+}
+
+/// As [`open_archive`], for a source that is open already.
+pub(crate) fn as_archive(source: &Source, opened: Opened) -> Result<Opened> {
     let may_be_one = || {
         let found = Kind::of(source.path(), opened.start());
         has_extension(source.path()) && !found.is_companion()

@@ -14,11 +14,8 @@ const ARCHIVE: &str = "jpak archive";
 const MAC_ATTRIBUTES: &str = "macOS attributes";
 
 /// Formats that lie beside photos, and that `infer` does not know.
-const SIGNATURES: [(&[u8], &str); 11] = [
+const SIGNATURES: [(&[u8], &str); 8] = [
     (b"\0\x05\x16\x07", MAC_ATTRIBUTES),
-    (b"\xCF\x84\x01", "Lepton"),
-    (b"\xCF\x84\x02", "Lepton"),
-    (b"\xCF\x84\x04", "Lepton"),
     (b"\x0A\x04B\xD2\xD5N", "brunsli"),
     (b"PAR1", "Parquet"),
     (b"ARROW1", "Arrow"),
@@ -149,12 +146,20 @@ fn format_of(start: &[u8]) -> Option<Cow<'static, str>> {
     if let Some(kind) = FileKind::of(start) {
         return Some(kind.to_string().into());
     }
+    if is_lepton(start) {
+        return Some("Lepton".into());
+    }
     if let Some(&(_, format)) = SIGNATURES.iter().find(|(magic, _)| start.starts_with(magic)) {
         return Some(format.into());
     }
     let inferred = infer::get(start).map(|kind| kind.extension());
     let extension = inferred.or(jpak::raster::Format::of(start).map(|it| it.extension()))?;
     Some(format_named(extension).map_or_else(|| extension.to_uppercase().into(), Cow::from))
+}
+
+/// Its two letters, a version and a kind of file. Greek text may start with the letters alone.
+pub(crate) fn is_lepton(start: &[u8]) -> bool {
+    matches!(start, [0xCF, 0x84, 1..=9, b'X'..=b'Z', ..])
 }
 
 /// The start of a picture, and a segment that can come first.

@@ -14,6 +14,9 @@ use crate::explain::refusal;
 use crate::output::{OutputFlags, Tally};
 use crate::report::{Done, Outcome, Verb};
 
+/// A picture file, and any warning about what held it.
+pub(crate) type Unpacked<'a> = (Cow<'a, [u8]>, Option<String>);
+
 /// A change of one picture file into another.
 pub(crate) trait Change: Sync {
     const VERB: Verb;
@@ -25,8 +28,8 @@ pub(crate) trait Change: Sync {
     fn rename(&self, path: &Path) -> PathBuf;
 
     /// The picture file that an input holds.
-    fn unpack<'a>(&self, input: &'a [u8], _share: &mut Share) -> Result<Cow<'a, [u8]>> {
-        Ok(input.into())
+    fn unpack<'a>(&self, input: &'a [u8], _share: &mut Share) -> Result<Unpacked<'a>> {
+        Ok((input.into(), None))
     }
 
     /// Writes the output, and gives the warnings.
@@ -66,7 +69,7 @@ impl Pictures {
         share: &mut Share,
     ) -> Result<Outcome> {
         let input = change.read(source)?;
-        let picture = change.unpack(input.bytes(), share)?;
+        let (picture, warning) = change.unpack(input.bytes(), share)?;
         make_room(&picture, Copies { file: 2, picture: 2 }, share)?;
         let destination = outputs.destination(source, |path| Ok(change.rename(path)))?;
         let path = destination.path();
@@ -84,7 +87,8 @@ impl Pictures {
         // A private photo stays as private as it was.
         destination.write(Writing::default().like(&input), |output| {
             let mut output = Tally::new(output);
-            let mut warnings = change.apply(&picture, &mut output)?;
+            let mut warnings = Vec::from_iter(warning);
+            warnings.extend(change.apply(&picture, &mut output)?);
             warnings.extend(output.misnamed(self.outputs.output.as_deref()));
             let done = Done::new(input.bytes(), output.bytes);
             Ok(Outcome::Done(Done { output: Some(path.to_owned()), warnings, ..done }))

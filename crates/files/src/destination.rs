@@ -45,8 +45,8 @@ impl<'a> Writing<'a> {
         input.metadata().map_or(self, |metadata| self.like_file(input.path(), metadata))
     }
 
-    /// As [`Self::like`], for a file that was read some other way.
-    pub fn like_file(self, path: &'a Path, metadata: &'a Metadata) -> Self {
+    /// As [`Self::like`], for the file at `path`.
+    pub(crate) fn like_file(self, path: &'a Path, metadata: &'a Metadata) -> Self {
         // Private until it has those permissions.
         Self { like: Some((path, metadata)), is_private: true, ..self }
     }
@@ -96,7 +96,8 @@ impl Destination {
 
     /// Whether the file that is there has exactly these bytes.
     pub fn holds(&self, bytes: &[u8]) -> bool {
-        self.is_file() && holds(&self.path, bytes).unwrap_or(false)
+        // Opening a pipe would wait for ever.
+        self.is_file() && self.path.is_file() && holds(&self.path, bytes).unwrap_or(false)
     }
 
     /// Whether the file that is there has the same bytes as the one at `path`.

@@ -103,7 +103,7 @@ fn stamp(metadata: &Metadata) -> (u64, Option<SystemTime>) {
 }
 
 /// Where there are locks, runs in opposite directions take turns rather than both giving way. They
-/// also keep out version 0.1, which relies on its lock of the archive.
+/// also keep out version 0.1.0, which relies on its lock of the archive.
 fn lock_both(source: &Path, output: &Path) -> Result<[Option<File>; 2], Error> {
     // In one order, whichever the direction.
     let mut paths = [source, output];

@@ -180,7 +180,7 @@ impl Input {
         &self.bytes
     }
 
-    /// The contents, to keep.
+    /// As [`Self::bytes`], to keep.
     pub fn into_bytes(self) -> Vec<u8> {
         self.bytes
     }

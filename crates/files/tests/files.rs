@@ -155,3 +155,12 @@ fn an_output_is_never_its_source_nor_another_source_s() {
     assert!(to(&archive).unwrap().exists());
     assert!(matches!(to(&archive), Err(Error::OutputTaken(_))));
 }
+
+#[cfg(unix)]
+#[test]
+fn a_pipe_holds_nothing_and_is_not_waited_for() {
+    let folder = tempdir().unwrap();
+    let pipe = folder.path().join("pipe");
+    assert!(std::process::Command::new("mkfifo").arg(&pipe).status().unwrap().success());
+    assert!(!Destination::file(pipe).holds(b""));
+}

@@ -119,6 +119,13 @@ pub(crate) fn is_archive_of(py: Python<'_>, archive: &[u8], original: &[u8]) -> 
     call(py, || Ok::<_, Error>(ArchiveInfo::read(archive)?.is_archive_of(original)))
 }
 
+#[pyfunction]
+pub(crate) fn is_worth_keeping(any: bool, original_bytes: u64, archive_bytes: u64) -> bool {
+    let mut options = Options::default();
+    options.any = any;
+    options.is_worth_keeping(original_bytes, archive_bytes)
+}
+
 /// Among the kinds of file that jpak knows.
 #[pyfunction]
 pub(crate) fn kind(start: &[u8]) -> Option<&'static str> {

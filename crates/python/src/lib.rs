@@ -20,7 +20,8 @@ mod _native {
 
     #[pymodule_export]
     use crate::archive::{
-        Dictionary, archive_bytes, compress, decompress, info, is_archive_of, kind, repair,
+        Dictionary, archive_bytes, compress, decompress, info, is_archive_of, is_worth_keeping,
+        kind, repair,
     };
     #[pymodule_export]
     use crate::coefficients::coefficients;

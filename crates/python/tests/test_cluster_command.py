@@ -30,6 +30,13 @@ def test_a_failure_is_named_and_sets_the_status(cluster, tmp_path, photo, archiv
     assert (run.returncode, contents(tmp_path)["good"]) == (1, photo)
 
 
+def test_a_name_cannot_drive_the_terminal(cluster, tmp_path):
+    fill(tmp_path, {"a\x1b[2J\n\u202e.jpak": b"text"})
+    run = run_command("decompress", tmp_path, "--scheduler", cluster.address, "-q")
+    (line,) = run.stderr.splitlines()
+    assert rf"{tmp_path}/a\x1b[2J\n\u202e.jpak: " in line
+
+
 def test_ctrl_c_ends_the_run_and_the_next_one_finishes(cluster, tmp_path):
     deep = tmp_path.joinpath(*["long" * 50] * 4)
     source, packed = fill(deep / "source", photos(60)), deep / "packed"

@@ -112,7 +112,8 @@ pub fn join_with_origin(
 }
 
 /// Gives what the secret alone shows: a small picture with no fine texture or, in
-/// [`Mode::Sealed`](super::Mode::Sealed), the original. [`Album::preview`] does so for an album.
+/// [`Mode::Sealed`](super::Mode::Sealed), the original. [`Album::preview`] does so for any secret,
+/// an album's included, and the photo's [entry](crate::AlbumEntry::origin) tells its origin.
 ///
 /// # Errors
 /// As [`join`], and [`Error::Unsuitable`] for an album's secret, or if only an
@@ -122,23 +123,11 @@ pub fn preview(
     identities: &[Identity],
     options: &JoinOptions,
 ) -> Result<Joined, Error> {
-    preview_with_origin(secret, identities, options).map(|(joined, _)| joined)
-}
-
-/// As [`preview`], and tells whether the photo was converted or fitted before it was split.
-///
-/// # Errors
-/// The same.
-pub fn preview_with_origin(
-    secret: &[u8],
-    identities: &[Identity],
-    options: &JoinOptions,
-) -> Result<(Joined, Origin), Error> {
     let plain = Stage::Cipher.serial(|| envelope::open(secret, identities))?;
     if album::is_album(&plain) {
         return Err(Error::Unsuitable("the secret is that of an album, not of one photo".into()));
     }
-    Ok((preview_content(&Content::parse(&plain, &options.limits)?, options)?, origin::read(&plain)))
+    preview_content(&Content::parse(&plain, &options.limits)?, options)
 }
 
 pub(crate) fn preview_content(content: &Content, options: &JoinOptions) -> Result<Joined, Error> {

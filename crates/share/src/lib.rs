@@ -44,7 +44,7 @@ pub use album::{Album, AlbumEntry, AlbumWriter, Pairing, PublicPart};
 pub use approximation::Approximation;
 pub use carrier::PublicInfo;
 pub use error::Error;
-pub use join::{JoinOptions, Joined, join, join_with_origin, preview, preview_with_origin};
+pub use join::{JoinOptions, Joined, join, join_with_origin, preview};
 use jpak_base::Limits;
 use jpak_jpeg_core::{Block, Coefficients, Image, Layout};
 use jpak_jpeg_file::{Header, Planes, Process, Reader, Warning};

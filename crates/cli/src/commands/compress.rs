@@ -14,7 +14,7 @@ use jpak_files::{Input, Source};
 use super::LimitFlags;
 use super::dictionary::{DictionaryFile, SettingFlags};
 use super::train::files;
-use crate::convert::{Conversion, Convert, Files, clash, restores};
+use crate::convert::{Clash, Conversion, Convert, Files, clash, restores};
 use crate::input::{self, HELD, WrongKind};
 use crate::kind::{EXTENSION, Kind};
 use crate::report::{CodingFacts, Done, Verb};
@@ -136,12 +136,7 @@ impl Compress {
     }
 
     fn read(&self, source: &Source) -> Result<Input> {
-        let Options { any, limits, .. } = self.encoder.options();
-        let opened = input::open_to_compress(source, *any)?;
-        if opened.size() > limits.stream_bytes {
-            return Err(jpak_files::Error::TooLarge(limits.stream_bytes).into());
-        }
-        Ok(opened.read_or_stream(HELD)?)
+        Ok(input::open_to_compress(source, self.encoder.options())?.read_or_stream(HELD)?)
     }
 
     fn convert(&self, jpeg: &Input, output: &mut (dyn Write + Send)) -> Result<Done> {
@@ -180,7 +175,8 @@ impl Compress {
         )?;
         if !info.is_archive_of_stream(jpeg)? {
             let size = DecimalBytes(info.original_bytes);
-            return Err(clash(path, &format!("is the intact archive of another file, of {size}")));
+            let is = format!("is the intact archive of another file, of {size}");
+            return Err(Clash { path: path.into(), is, is_outdated: true }.into());
         }
         let lacks_recovery = options.recovery != Recovery::NONE
             && info.recovery_bytes == 0
@@ -197,6 +193,7 @@ impl Compress {
 impl Conversion for Compress {
     const FROM: FileKind = FileKind::Jpeg;
     const VERB: Verb = Verb { shows_saving: true, ..Verb::new("compressed", "JPEG") };
+    const MAY_BE_COPIED: bool = true;
 
     fn rename(&self, path: &Path) -> Result<PathBuf, jpak_files::Error> {
         Ok(path.with_added_extension(EXTENSION))
@@ -207,13 +204,9 @@ impl Conversion for Compress {
         (memory, |output: &mut (dyn Write + Send)| self.convert(jpeg, output))
     }
 
-    fn may_copy(&self, input: &Input) -> bool {
-        self.encoder.options().any && FileKind::of(input.bytes()) != Some(FileKind::Jpeg)
-    }
-
     fn accept(&self, source: &Source, done: &Done) -> Result<()> {
-        let is_judged = self.encoder.options().any && source.is_in_folder();
-        if is_judged && input::gains_too_little(done.input_bytes, done.output_bytes) {
+        let gains = self.encoder.options().is_worth_keeping(done.input_bytes, done.output_bytes);
+        if source.is_in_folder() && !gains {
             let kind = Kind::new("with little to gain", "it would gain less than 2%");
             return Err(WrongKind::new(source, "file to compress", kind).into());
         }
@@ -226,13 +219,5 @@ impl Conversion for Compress {
 
     fn verify(&self, jpeg: &Input, archive: &Input) -> Result<()> {
         restores(&self.encoder.decoder(), archive, jpeg.reader())
-    }
-
-    fn is_outdated(&self, jpeg: &Input, archive: &Input) -> bool {
-        let info =
-            ArchiveInfo::read_stream(archive.reader(), &widest(&self.encoder.options().limits));
-        info.is_ok_and(|info| {
-            info.is_archive_of_stream(jpeg.reader()).is_ok_and(|is_same| !is_same)
-        })
     }
 }

@@ -24,6 +24,13 @@ pub(super) fn ensure_archive(decoder: &Decoder, input: Input, salvages: bool) ->
 
 /// The error for a `failure` of a decoder that mends.
 pub(super) fn beyond_repair(input: &Input, failure: Failure) -> anyhow::Error {
+    match failure {
+        Failure::NotAnArchive => unless_archive(input, failure),
+        other => unmended(other),
+    }
+}
+
+fn unmended(failure: Failure) -> anyhow::Error {
     let cure = match failure {
         Failure::Cut { .. } => "copy or download it again, or else ",
         Failure::Damaged(jpak::Damage::Overlong { .. }) => {
@@ -33,12 +40,29 @@ pub(super) fn beyond_repair(input: &Input, failure: Failure) -> anyhow::Error {
             return refusal_with("damaged", message, json!({ "repairable": false }));
         }
         Failure::Damaged(_) => "",
-        other => return unless_archive(input, other),
+        other => return other.into(),
     };
     let message = format!(
         "{failure}; it cannot be repaired: {cure}`jpak decompress --salvage` saves anything that is left"
     );
     refusal_with(failure.code().name(), message, json!({ "repairable": false }))
+}
+
+/// The original of an `archive`, with a warning if that had to be mended.
+pub(super) fn original(decoder: &Decoder, archive: &[u8]) -> Result<(Vec<u8>, Option<String>)> {
+    match decoder.decompress(archive) {
+        Err(failure) if failure.may_be_damage() => {
+            let (sound, restored) = decoder.repair(archive).map_err(unmended)?;
+            Ok((decoder.decompress(&sound)?, restored.mended.map(|it| warning(&it, true))))
+        }
+        original => Ok((original?, None)),
+    }
+}
+
+/// For an archive that was mended in memory, and that perhaps `stays` on the disk as it is.
+pub(super) fn warning(mended: &Mended, stays: bool) -> String {
+    let advice = if stays { "; `jpak repair` mends the file" } else { "" };
+    format!("the archive is damaged, and was mended in memory ({mended}){advice}")
 }
 
 /// The error for damage that can be mended.

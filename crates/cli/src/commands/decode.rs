@@ -1,6 +1,5 @@
 //! `jpak decode`
 
-use std::borrow::Cow;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
@@ -11,10 +10,10 @@ use jpak::raster::{self, ExportOptions, Format, Loss};
 use jpak::{Decoder, FileKind};
 use jpak_files::{Input, Share, Source};
 
-use super::LimitFlags;
 use super::dictionary::DictionaryFile;
+use super::{LimitFlags, damage};
 use crate::kind::original_path;
-use crate::one_way::{Change, Pictures};
+use crate::one_way::{Change, Pictures, Unpacked};
 use crate::report::Verb;
 use crate::{input, usage, values};
 
@@ -64,21 +63,20 @@ impl Change for Decode {
     const VERB: Verb = Verb::new("decoded", "JPEG or jpak archive");
 
     fn read(&self, source: &Source) -> Result<Input> {
-        let max_bytes = self.decoder.limits().archive_bytes();
-        input::read(source, &[FileKind::Jpeg, FileKind::Archive], max_bytes)
+        input::read_photo(source, &self.decoder)
     }
 
     fn rename(&self, path: &Path) -> PathBuf {
         original_path(path).with_extension(self.options.format.extension())
     }
 
-    fn unpack<'a>(&self, input: &'a [u8], share: &mut Share) -> Result<Cow<'a, [u8]>> {
+    fn unpack<'a>(&self, input: &'a [u8], share: &mut Share) -> Result<Unpacked<'a>> {
         if FileKind::of(input) != Some(FileKind::Archive) {
-            return Ok(input.into());
+            return Ok((input.into(), None));
         }
         // The buffer for the JPEG may grow to twice its length.
         share.grow(self.decoder.memory(input).saturating_mul(2))?;
-        Ok(self.decoder.decompress(input)?.into())
+        damage::original(&self.decoder, input).map(|(jpeg, warning)| (jpeg.into(), warning))
     }
 
     fn apply(&self, input: &[u8], output: &mut dyn Write) -> Result<Vec<String>> {

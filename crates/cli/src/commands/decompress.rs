@@ -68,10 +68,8 @@ impl Conversion for Decompress {
                     .decompress_stream(archive.reader(), output);
                 let restored = restored.map_err(|it| damage::beyond_repair(archive, it))?;
                 let mut done = Done::of(restored.archive_bytes, restored.original_bytes);
-                done.warnings.extend(restored.mended.as_ref().map(|mended| {
-                    let advice = if self.removes { "" } else { "; `jpak repair` mends the file" };
-                    format!("the archive is damaged, and was mended in memory ({mended}){advice}")
-                }));
+                let mended = restored.mended.as_ref();
+                done.warnings.extend(mended.map(|it| damage::warning(it, !self.removes)));
                 Ok(Done { mended: restored.mended, ..done })
             }
         })

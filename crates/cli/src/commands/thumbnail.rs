@@ -11,8 +11,8 @@ use jpak::raster::{self, ExportOptions, Format};
 use jpak::{Decoder, FileKind, JpegInfo};
 use jpak_files::{Input, Source};
 
-use super::LimitFlags;
 use super::dictionary::DictionaryFile;
+use super::{LimitFlags, damage};
 use crate::input;
 use crate::kind::original_path;
 use crate::one_way::{Change, Pictures};
@@ -83,11 +83,7 @@ impl Change for Thumbnail {
     const VERB: Verb = Verb::new("drawn", "JPEG or jpak archive");
 
     fn read(&self, source: &Source) -> Result<Input> {
-        input::read(
-            source,
-            &[FileKind::Jpeg, FileKind::Archive],
-            self.decoder.limits().archive_bytes(),
-        )
+        input::read_photo(source, &self.decoder)
     }
 
     fn rename(&self, path: &Path) -> PathBuf {
@@ -95,16 +91,17 @@ impl Change for Thumbnail {
     }
 
     fn apply(&self, input: &[u8], output: &mut dyn Write) -> Result<Vec<String>> {
-        let whole = || match self.decoder.pixels(input) {
-            Err(failure)
-                if failure.may_be_damage() && FileKind::of(input) == Some(FileKind::Archive) =>
-            {
-                self.decoder.pixels(&self.decoder.repair(input)?.0)
+        let mut warnings = Vec::new();
+        let decoded = match self.preview(input) {
+            Some(preview) => preview,
+            None if FileKind::of(input) == Some(FileKind::Archive) => {
+                let (jpeg, warning) = damage::original(&self.decoder, input)?;
+                warnings.extend(warning);
+                self.decoder.pixels(&jpeg)?
             }
-            decoded => decoded,
+            None => self.decoder.pixels(input)?,
         };
-        let decoded = self.preview(input).map_or_else(whole, Ok)?;
-        let warnings = Vec::from_iter(decoded.warning.map(|warning| warning.to_string()));
+        warnings.extend(decoded.warning.map(|warning| warning.to_string()));
         let mut options = ExportOptions::new(Format::Png);
         (options.srgb, options.fit) = (true, Some(self.side));
         raster::export(decoded, &options, output)?;

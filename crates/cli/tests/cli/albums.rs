@@ -53,6 +53,7 @@ fn renamed_downloads_get_their_names_back_and_the_rest_are_named() {
     assert!(
         folder.ok("join --out-dir seen --secret album.age -i key").contains("2 only previewed")
     );
+    folder.fails("join --secret album.age -i key -o one.jpg", 2, "--out-dir");
     folder.ok("join got/1 --secret album.age -i key -o one.jpg");
     assert!(folder.read("one.jpg") == jpeg());
 }

@@ -62,3 +62,25 @@ fn a_mirror_never_has_two_versions_of_a_file() {
     assert_eq!(folder.listing(), "back/a back/b in/a in/b out/a out/b.jpak");
     assert!(folder.read("back/a") == versions[1] && folder.read("back/b") == versions[0]);
 }
+
+#[test]
+fn nor_of_a_photo_that_was_first_copied_unfinished() {
+    let folder = Folder::with_jpegs(&[]);
+    for version in [vec![0; 5000], jpeg(), photo("coffee-progressive.jpg")] {
+        folder.write("in/a.jpg", &version);
+        folder.ok("compress -r in --out-dir out --copy-others --update");
+        assert!(folder.listing() == "in/a.jpg out/a.jpg" && folder.read("out/a.jpg") == version);
+    }
+}
+
+#[test]
+fn pictures_are_drawn_only_from_the_archives_of_photos() {
+    let folder = Folder::with_jpegs(&["in/a.jpg"]);
+    folder.write("in/b.pdf", &document());
+    folder.ok("compress --any -r --rm in");
+    for command in ["decode", "thumbnail"] {
+        assert!(folder.ok(&format!("{command} -r in --out-dir out")).contains("1 skipped"));
+        folder.fails(&format!("{command} in/b.pdf.jpak"), 1, "the archive of another kind of file");
+    }
+    assert_eq!(folder.listing(), "in/a.jpg.jpak in/b.pdf.jpak out/a.png out/a.thumb.png");
+}

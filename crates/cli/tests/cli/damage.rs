@@ -66,6 +66,23 @@ fn test_fails_decompress_warns_and_repair_mends_the_file() {
 }
 
 #[test]
+fn pictures_are_drawn_from_an_archive_that_can_be_mended() {
+    let folder = Folder::with_jpegs(&["a.jpg"]);
+    folder.ok("compress a.jpg");
+    injure(&folder, "a.jpg.jpak", |it| it[700] ^= 1);
+    folder.write("lost.jpak", &folder.read("a.jpg.jpak"));
+    injure(&folder, "lost.jpak", |it| it[9000..13_096].fill(0));
+    for command in ["decode", "thumbnail"] {
+        folder.ok(&format!("{command} a.jpg -f -o sound.png"));
+        assert!(
+            folder.ok(&format!("{command} a.jpg.jpak -f -o a.png")).contains("mended in memory")
+        );
+        assert!(folder.read("a.png") == folder.read("sound.png"));
+        folder.fails(&format!("{command} lost.jpak"), 1, "it cannot be repaired");
+    }
+}
+
+#[test]
 fn an_archive_that_is_mended_can_be_removed_for_its_original() {
     let folder = Folder::with_jpegs(&["a.jpg"]);
     folder.ok("compress --rm a.jpg");

@@ -96,6 +96,14 @@ fn an_estimate_of_few_files_is_exact_and_writes_nothing() {
 }
 
 #[test]
+fn a_file_beyond_the_limit_does_not_stop_an_estimate() {
+    let folder = Folder::with_jpegs(&["d/a.jpg"]);
+    folder.write("d/b.jpg", &[jpeg(), vec![0]].concat());
+    let estimate = &folder.json(&format!("estimate --json --max-bytes {} d", jpeg().len()), 1)[0];
+    assert_eq!([&estimate["jpeg_files"], &estimate["failed_files"]], [1, 1]);
+}
+
+#[test]
 fn recompress_moves_archives_in_place_and_only_for_a_gain() {
     let folder = Folder::with_jpegs(&["d/a.jpg"]);
     folder.ok("compress -m dict --recovery 5 --rm d/a.jpg");

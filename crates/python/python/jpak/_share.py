@@ -63,7 +63,7 @@ class Approximation:
     confirmed: bool
     """False if the public part is too small or too flat to prove that it goes with the secret."""
     warning: str | None
-    """What is wrong with the public part as a file."""
+    """What is wrong with the public part as a file, or in doubt about the result."""
     exif: bytes | None = field(default=None, repr=False)
     """The original's date and camera, from the TIFF header on, as Pillow's `Exif.load` takes it."""
 

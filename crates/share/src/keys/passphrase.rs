@@ -22,7 +22,7 @@ use crate::{Error, text};
 #[derive(Clone)]
 pub struct Passphrase {
     seen: SecretString,
-    /// What a reader that knows only UTF-8 and `\n` finds. Version 0.1 locks secrets with that.
+    /// What a reader that knows only UTF-8 and `\n` finds. Version 0.1.0 locks secrets with that.
     verbatim: SecretString,
 }
 

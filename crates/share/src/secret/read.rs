@@ -117,7 +117,7 @@ impl<'a> Secret<'a> {
                 Section::Other(LANDMARKS, payload) => {
                     set_once(&mut landmarks, payload, "it has two sets of landmarks")?;
                 }
-                Section::Other(MARKED, _) if version > 1 => is_marked = true,
+                Section::Other(MARKED, []) if version > 1 => is_marked = true,
                 Section::Other(EXIF, payload) if version > 1 => {
                     set_once(&mut exif, payload, "it has two dates")?;
                 }

@@ -39,7 +39,7 @@ pub(crate) struct Args {
     /// Count in the files of other kinds, as `compress --any` takes them
     #[arg(long)]
     any: bool,
-    /// Count this much recovery data in. That of `compress --rm` would add about 0.5
+    /// Count this much recovery data in. That of `compress --rm` is about 0.5
     #[arg(long, value_name = "PERCENT", value_parser = values::recovery)]
     recovery: Option<Recovery>,
     #[command(flatten)]
@@ -71,7 +71,7 @@ pub(crate) fn run(args: &Args) -> Result<ExitCode> {
         (Mutex::new(Sample::new(MANY)), Verb { lists_files: false, ..Verb::new("found", "JPEG") });
     let totals = batch
         .report(verb, Footprint::default(), |source, _| {
-            let bytes = input::open_to_compress(source, args.any)?.size();
+            let bytes = input::open_to_compress(source, &options)?.size();
             if bytes > 0 {
                 sample.lock().unwrap_or_else(PoisonError::into_inner).offer(source.path(), bytes);
             }
@@ -133,8 +133,8 @@ fn trial(
             None => encoder.compress_stream(input.reader(), io::sink()),
         }?;
         let (old, new) = (written.original_bytes.max(1), written.archive_bytes);
-        let ratio =
-            if any && input::gains_too_little(old, new) { 1.0 } else { new as f64 / old as f64 };
+        let gains = encoder.options().is_worth_keeping(old, new);
+        let ratio = if gains { new as f64 / old as f64 } else { 1.0 };
         Ok((ratio, started.elapsed().as_secs_f64() * file.bytes as f64 / old as f64))
     };
     let each_thread = pool.broadcast(|_| {

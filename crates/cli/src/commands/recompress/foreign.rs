@@ -11,6 +11,7 @@ use jxl_oxide::{AllocTracker, JpegReconstructionStatus, JxlImage};
 use lepton_jpeg::{EnabledFeatures, SingleThreadPool};
 
 use crate::explain::refusal;
+use crate::kind::is_lepton;
 
 #[derive(Clone, Copy)]
 pub(super) enum Format {
@@ -20,10 +21,8 @@ pub(super) enum Format {
 
 impl Format {
     pub(super) fn of(start: &[u8]) -> Option<Self> {
-        match start {
-            [0xCF, 0x84, 1..=9, b'X'..=b'Z', ..] => Some(Self::Lepton),
-            _ => start.starts_with(b"\0\0\0\x0CJXL \r\n\x87\n").then_some(Self::JpegXl),
-        }
+        let is_jpeg_xl = start.starts_with(b"\0\0\0\x0CJXL \r\n\x87\n");
+        is_lepton(start).then_some(Self::Lepton).or(is_jpeg_xl.then_some(Self::JpegXl))
     }
 
     /// Each JPEG that the file can be read as. There is none if it was made from pixels.

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 use jpak::{FileKind, Options};
-use jpak_files::{Destination, Input, Outputs, Place, Share, Source};
+use jpak_files::{Destination, Input, Opened, Outputs, Place, Share, Source};
 
 use super::foreign::Format;
 use crate::batch::Batch;
@@ -37,11 +37,12 @@ impl<'a> Importer<'a> {
     pub(super) fn import(
         &self,
         source: &Source,
+        opened: Opened,
         format: Format,
         share: &mut Share,
     ) -> Result<Outcome> {
         let limits = &self.compress.encoder.options().limits;
-        let input = source.open()?.read(limits.archive_bytes())?;
+        let input = opened.read(limits.archive_bytes())?;
         // Those decoders hold the whole picture. No file is refused on this guess.
         share.grow(64 * input.bytes().len() as u64).ok();
         let readings = format.readings(input.bytes(), limits)?;

@@ -27,7 +27,7 @@ pub(crate) struct Args {
     /// The method to move to [default: each archive's own, and balanced for other files]
     #[arg(short, long, value_parser = methods())]
     method: Option<Method>,
-    /// The recovery data to have, from 0 to 100 [default: each archive's own; for format 1 and with --rm, 0.4 to 1]
+    /// The recovery data to have, from 0 to 100 [default: each archive's own; 0.4 to 1 for format 1, and for an import with --rm]
     #[arg(long, value_name = "PERCENT", value_parser = values::recovery)]
     recovery: Option<Recovery>,
     /// Remove each Lepton or JPEG XL file once its JPEG is known to be right, and its archive is safe
@@ -56,11 +56,13 @@ pub(crate) fn run(args: &Args) -> Result<ExitCode> {
     interrupt::watch();
     let footprint = Footprint { writes_beside: true, removes: args.rm, ..Footprint::default() };
     args.batch.run(VERB, footprint, |source, share| {
+        let opened = source.open()?;
         #[cfg(feature = "import")]
-        if let Some(format) = foreign::Format::of(source.open()?.start()) {
-            return importer.import(source, format, share);
+        if let Some(format) = foreign::Format::of(opened.start()) {
+            return importer.import(source, opened, format, share);
         }
-        renew(args, options.clone(), &input::open_archive(source)?.read_or_stream(HELD)?, share)
+        let archive = input::as_archive(source, opened)?.read_or_stream(HELD)?;
+        renew(args, options.clone(), &archive, share)
     })
 }
 

@@ -44,10 +44,9 @@ pub(crate) struct Args {
 pub(crate) fn run(args: &Args) -> Result<ExitCode> {
     let gate = match &args.password_file {
         Some(path) => {
-            let text = std::fs::read_to_string(path)
-                .with_context(|| format!("cannot read {}", path.display()))?;
-            let password = text.lines().next().filter(|line| !line.is_empty());
-            Gate::Password(password.ok_or_else(|| usage("the password is empty"))?.into())
+            let file = std::fs::read(path);
+            let file = file.with_context(|| format!("cannot read {}", path.display()))?;
+            Gate::with_password(&file).map_err(usage)?
         }
         None if args.listen.ip().to_canonical().is_loopback() => Gate::Loopback,
         None => return Err(usage("any address but loopback needs --password-file")),

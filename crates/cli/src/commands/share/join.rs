@@ -1,5 +1,6 @@
 //! `jpak join`
 
+use std::io::Cursor;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
@@ -7,7 +8,7 @@ use anyhow::{Context, Result};
 use clap::ArgGroup;
 use jpak::codec;
 use jpak::raster::{self, ExportOptions};
-use jpak::share::{self, Approximation, Crop, Identity, JoinOptions, Joined, Origin};
+use jpak::share::{self, Album, Approximation, Crop, Identity, JoinOptions, Joined, Origin};
 
 use super::keys::Passphrase;
 use super::{Common, PICTURE, Target, is_download, is_jpeg, join_album, name, raster_format, read};
@@ -101,8 +102,9 @@ fn join_one(args: &Args, output: &Path) -> Result<()> {
     let identities = args.identities()?;
 
     let joined = match &public {
-        Some(public) => share::join_with_origin(public, secret.as_deref(), &identities, &options),
-        None => share::preview_with_origin(&secret.unwrap_or_default(), &identities, &options),
+        Some(public) => share::join_with_origin(public, secret.as_deref(), &identities, &options)
+            .map_err(Into::into),
+        None => preview(&secret.unwrap_or_default(), &identities, &options),
     };
     let inputs = Vec::from_iter(args.public.iter().chain(&args.secret));
     let names = || Vec::from_iter(inputs.iter().map(|path| name(path))).join(" with ");
@@ -129,6 +131,19 @@ fn join_one(args: &Args, output: &Path) -> Result<()> {
             Ok(())
         }
     }
+}
+
+fn preview(
+    secret: &[u8],
+    identities: &[Identity],
+    options: &JoinOptions,
+) -> Result<(Joined, Origin)> {
+    let mut album = Album::open(Cursor::new(secret), identities, options)?;
+    let [photo] = album.photos() else {
+        return Err(usage("the secret is that of an album, which is joined with --out-dir"));
+    };
+    let origin = photo.origin();
+    Ok((album.preview(0)?, origin))
 }
 
 /// Not even `-q` hides this.
@@ -174,14 +189,7 @@ fn warnings(picture: &Approximation, has_public: bool) -> Vec<String> {
         }
         None => "it has been changed".into(),
     };
-    let mut warnings = doubts(picture);
+    let mut warnings = picture.cautions();
     warnings.push(format!("{cause}, so the result is approximate ({width}x{height})"));
     warnings
-}
-
-/// What may be wrong with an approximation.
-pub(super) fn doubts(picture: &Approximation) -> Vec<String> {
-    let cropped = "it was recompressed hard or slightly cropped, so the fine texture may be wrong";
-    let warning = picture.warning.map(|warning| warning.to_string());
-    warning.into_iter().chain(picture.may_be_cropped.then(|| cropped.into())).collect()
 }

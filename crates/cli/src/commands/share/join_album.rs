@@ -11,7 +11,7 @@ use jpak::share::{Album, Joined, Origin};
 use jpak_files::{Outputs, Place, Source, Writing};
 
 use super::folder::Folder;
-use super::join::{Args, doubts, made};
+use super::join::{Args, made};
 use super::listing::{Line, Listing, Status, text};
 use super::tally::Tally;
 use super::{PICTURE, is_download, name, read, replaces};
@@ -139,7 +139,7 @@ impl Run<'_> {
             Joined::Exact(file) => (Status::Exact, Vec::new(), file),
             Joined::Approximate(picture) => {
                 let status = if download.is_some() { Status::Approximate } else { Status::Preview };
-                (status, doubts(&picture), picture.to_jpeg()?)
+                (status, picture.cautions(), picture.to_jpeg()?)
             }
         };
         warnings.extend((self.folder.is_some() && download.is_none()).then(|| NO_DOWNLOAD.into()));

@@ -4,6 +4,7 @@ import argparse
 import dataclasses
 import json
 import os
+import re
 import sys
 from pathlib import Path
 
@@ -14,6 +15,8 @@ _COMMANDS = {
     "compress": "make NAME.jpak of each JPEG in a tree",
     "decompress": "restore each NAME.jpak in a tree as NAME",
 }
+# A terminal would obey these, or reorder the line around them. Any name in a bucket may have them.
+_UNSAFE = re.compile(r"[\x00-\x1f\x7f-\x9f\u061c\u200e\u200f\u2028-\u202e\u2066-\u2069]")
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -97,7 +100,8 @@ class _Reporter:
             print(f"\x1b[K{self._so_far}", end="\r", file=sys.stderr)
 
     def say(self, line: object) -> None:
-        print("\x1b[K" if self._shows_progress else "", line, sep="", file=sys.stderr)
+        safe = _UNSAFE.sub(lambda found: found[0].encode("unicode_escape").decode(), str(line))
+        print("\x1b[K" if self._shows_progress else "", safe, sep="", file=sys.stderr)
 
 
 def _run(args: argparse.Namespace, report: _Reporter) -> Summary:

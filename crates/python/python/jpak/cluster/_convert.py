@@ -170,7 +170,7 @@ class Compression(Job):
         return kind == "jpeg" or (self.any and kind is None and not start.startswith(_APPLE_DOUBLE))
 
     def accepts(self, data: bytes, output: bytes) -> bool:
-        return not self.any or 50 * len(output) <= 49 * len(data)
+        return _native.is_worth_keeping(self.any, len(data), len(output))
 
     def convert(self, data: bytes) -> bytes:
         # Dask already gives each core a task.

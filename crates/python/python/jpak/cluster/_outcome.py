@@ -12,7 +12,7 @@ class Outcome:
     """What became of one file."""
 
     status: Literal["converted", "already_done", "skipped", "failed"]
-    """A file is skipped if it is of another kind."""
+    """A file is skipped if it is of another kind or, with `any`, would gain too little."""
     input: str
     """Its URL, or its path if it is local."""
     output: str | None = None

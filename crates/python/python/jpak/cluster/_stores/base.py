@@ -177,7 +177,7 @@ class Store:
     def remove_leftovers(self) -> None:
         """Removes the temporary files of killed workers: those whose output has since been made.
 
-        Local folders have such files from version 0.1.
+        Local folders have such files from version 0.1.0.
         """
         leftovers: dict[tuple[str, str], list[str]] = {}
         for entry in self.walk():
