@@ -153,6 +153,10 @@ typedef struct {
    * or "smaller". Otherwise NULL.
    */
   const char *reason;
+  /**
+   * How many pictures `JPAK_OPTION_ANY` found inside the original, or 0 if it is no container.
+   */
+  uint64_t pictures;
 } jpak_info;
 
 /**
@@ -343,8 +347,8 @@ typedef ptrdiff_t (*jpak_read_at_fn)(void *context,
 #define JPAK_OPTION_MAX_MEMORY 8
 
 /**
- * 1 to look for JPEGs inside a file of any kind, such as a PDF or a ZIP. The default is 0: what is
- * no JPEG is then just stored. Restoring such an archive as a stream may take a temporary file.
+ * Option: 1 to look for JPEGs inside a file of any kind, such as a PDF or a ZIP. With the default,
+ * 0, what is no JPEG is stored. Restoring such an archive as a stream may take a temporary file.
  */
 #define JPAK_OPTION_ANY 9
 

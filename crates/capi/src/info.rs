@@ -34,6 +34,8 @@ pub struct jpak_info {
     /// For `JPAK_METHOD_STORED`, a stable word for why, such as "not_jpeg", "unreadable", "limit"
     /// or "smaller". Otherwise NULL.
     pub reason: *const c_char,
+    /// How many pictures `JPAK_OPTION_ANY` found inside the original, or 0 if it is no container.
+    pub pictures: u64,
 }
 
 /// Checks the archive at `in` against its own checksums, and describes it. It decodes no picture.
@@ -85,6 +87,7 @@ impl jpak_info {
             width,
             height,
             reason,
+            pictures: info.container.map_or(0, |found| found.pictures),
         })
     }
 }

@@ -46,8 +46,8 @@ pub const JPAK_OPTION_MAX_PIXELS: jpak_option = 7;
 /// Option: the most bytes of picture in memory at once, with the same effect. The default is
 /// 3 GiB, or 512 MiB where addresses have 32 bits.
 pub const JPAK_OPTION_MAX_MEMORY: jpak_option = 8;
-/// 1 to look for JPEGs inside a file of any kind, such as a PDF or a ZIP. The default is 0: what is
-/// no JPEG is then just stored. Restoring such an archive as a stream may take a temporary file.
+/// Option: 1 to look for JPEGs inside a file of any kind, such as a PDF or a ZIP. With the default,
+/// 0, what is no JPEG is stored. Restoring such an archive as a stream may take a temporary file.
 pub const JPAK_OPTION_ANY: jpak_option = 9;
 
 /// One of the `JPAK_METHOD_` numbers.

@@ -41,7 +41,7 @@ static void numbers_and_layouts_stay(void) {
     CHECK(JPAK_OPTION_METHOD == 1 && JPAK_OPTION_THREADS == 2 && JPAK_OPTION_VERIFY == 3);
     CHECK(JPAK_OPTION_RECOVERY == 4 && JPAK_RECOVERY_STANDARD == 0x7FFFFFFF);
     CHECK(JPAK_OPTION_MAX_BYTES == 5 && JPAK_OPTION_MAX_STREAM_BYTES == 6);
-    CHECK(JPAK_OPTION_MAX_PIXELS == 7 && JPAK_OPTION_MAX_MEMORY == 8);
+    CHECK(JPAK_OPTION_MAX_PIXELS == 7 && JPAK_OPTION_MAX_MEMORY == 8 && JPAK_OPTION_ANY == 9);
     CHECK(JPAK_METHOD_STORED == 0 && JPAK_METHOD_DICT == 1 && JPAK_METHOD_THESIS == 2);
     CHECK(JPAK_METHOD_FAST == 3 && JPAK_METHOD_BALANCED == 4 && JPAK_METHOD_BEST == 5);
 
@@ -50,7 +50,8 @@ static void numbers_and_layouts_stay(void) {
     CHECK(offsetof(jpak_info, recovery_bytes) == 16 && offsetof(jpak_info, dictionary_id) == 24);
     CHECK(offsetof(jpak_info, format) == 32 && offsetof(jpak_info, method) == 36);
     CHECK(offsetof(jpak_info, width) == 40 && offsetof(jpak_info, height) == 44);
-    CHECK(offsetof(jpak_info, reason) == 48 && offsetof(jpak_picture, pixels) == 0);
+    CHECK(offsetof(jpak_info, reason) == 48 && offsetof(jpak_info, pictures) >= 48 + word);
+    CHECK(offsetof(jpak_info, pictures) <= 56 && offsetof(jpak_picture, pixels) == 0);
     CHECK(offsetof(jpak_picture, width) == word && offsetof(jpak_picture, height) == word + 4);
     CHECK(offsetof(jpak_picture, icc_profile) == word + 8);
     CHECK(offsetof(jpak_picture, icc_profile_length) == 2 * word + 8);

@@ -45,6 +45,18 @@ static void an_empty_file_is_stored(void) {
     free(made.data);
 }
 
+static void any_finds_the_pictures_in_a_container(void) {
+    jpak_options *options = with(JPAK_OPTION_ANY, 1);
+    bytes zip = load("golden/containers/info-zip.zip");
+    bytes searched = compressed(zip, options), stored = compressed(zip, NULL);
+    jpak_info *found = inspect(searched, NULL), *none = inspect(stored, NULL);
+    CHECK(found->pictures > 0 && none->pictures == 0 && searched.length < stored.length);
+    OK(restore(searched, NULL, zip));
+    jpak_info_free(found), jpak_info_free(none);
+    free(searched.data), free(stored.data), free(zip.data);
+    jpak_options_free(options);
+}
+
 static void bad_archives_are_named(void) {
     FAILS(restore(jpeg, NULL, jpeg), JPAK_ERROR_NOT_AN_ARCHIVE, "archive");
     FAILS(restore((bytes){archive.data, 1000}, NULL, jpeg), JPAK_ERROR_CUT_SHORT, "1000");
@@ -175,6 +187,7 @@ int main(void) {
     archive = compressed(jpeg, NULL);
     each_method_gives_the_bytes_back();
     an_empty_file_is_stored();
+    any_finds_the_pictures_in_a_container();
     bad_archives_are_named();
     recovery_data_repairs();
     limits_refuse_or_store();
