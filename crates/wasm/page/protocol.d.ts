@@ -17,7 +17,7 @@ export interface Failure {
   message: string;
 }
 
-/** A file that failed while the others went on. */
+/** A file that failed while the others went on, or that there is something to say about. */
 export interface Skipped extends Failure {
   name: string;
 }
@@ -57,8 +57,8 @@ export interface Sent {
   pictures: Item[];
   secret: Blob;
   skipped: Skipped[];
-  /** Whole sentences. */
-  warnings: string[];
+  /** What the sender should know of photos that were taken, and of the keys. */
+  remarks: Skipped[];
 }
 
 export interface Converted extends Item {

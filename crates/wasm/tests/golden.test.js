@@ -97,7 +97,7 @@ test("the album opens", async () => {
   assert.deepEqual(found.sort(), ["café.jpg", "tiny.jpg", "trip/second.jpg"]);
 });
 
-test("a secret of release 0.1, whose model is loaded midway, opens as an album", () => {
+test("a secret of release 0.1.0, whose model is loaded midway, opens as an album", () => {
   const source = `
     import { readFileSync as read } from "node:fs";
     import { openAlbum } from "jpak";

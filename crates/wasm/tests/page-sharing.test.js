@@ -52,6 +52,8 @@ test("on a phone, photos are sent with a suggested passphrase, and the command o
   await user.sees("Ready to send");
   await user.sees(/can’t read it as a photo/);
   await user.sees(passphrase);
+  await user.sees("They are saved as one ZIP file.");
+  await user.sees("Attach the HTML file that you opened.");
   await user.inspect("sent");
 
   await user.press("New album");
@@ -77,6 +79,48 @@ test("on a phone, photos are sent with a suggested passphrase, and the command o
   assert.deepEqual(await size("café.jpg"), [400, 600]);
   assert.deepEqual(await size(HOSTILE), [512, 512]);
   assert.deepEqual(await size("coffee.jpg"), [107, 160]);
+});
+
+test("a suggested passphrase opens as it was heard, and a like one as it was typed", async (t) => {
+  const { page, ...user } = await visit(t, PHONE, "open");
+  for (const [passphrase, typed] of [
+    ["nefaz-jimos-jidef-mevaz", "Nefaz jimos, jidef–mevaz "],
+    ["Lemon melon tiger robot", "Lemon melon tiger robot"],
+  ]) {
+    const writer = await createAlbum({ passphrase });
+    const { publicPart } = await writer.add("small.jpg", read("commented.jpg"));
+    const files = { "public.jpg": publicPart, "album.age": await writer.finish() };
+    await user.choose(
+      "Choose pictures",
+      Object.entries(files).map(([name, bytes]) => named(name, Buffer.from(bytes))),
+    );
+    await user.sees("album.age");
+    await page.getByLabel("The passphrase").fill(typed);
+    await user.press("Open album");
+    await user.sees("1 photo");
+    await user.press("Close album");
+  }
+});
+
+test("what the sender should know is said once for all its photos, in the page's words", async (t) => {
+  const { page, ...user } = await visit(t, PHONE, "send");
+  const webp = read("golden/envelope-2/astronaut.scrambled.webp");
+  await user.choose("Choose photos", [
+    named("a.webp", webp),
+    named("b.avif", readFileSync("tests/data/coffee.avif")),
+  ]);
+  await page.getByRole("radio", { name: "Their own key" }).check();
+  await page.getByRole("radio", { name: "Email or a cloud drive" }).check();
+  const keys = page.getByRole("textbox", { name: "Public keys" });
+  await keys.fill(read("golden/v1/age.key").toString());
+  await user.press("Lock photos");
+  await user.isTold("That is a private key");
+  await keys.fill(read("keys/ed25519.pub").toString());
+  await user.press("Lock photos");
+  const remark = page.locator(".notice", { hasText: "They will get a JPEG copy of this." });
+  await remark.waitFor();
+  assert.deepEqual(await remark.getByRole("listitem").allTextContents(), ["a.webp", "b.avif"]);
+  await user.inspect("sent-remarks");
 });
 
 test("on a phone, the command's album opens after a wrong passphrase", async (t) => {

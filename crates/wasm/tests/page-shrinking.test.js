@@ -104,6 +104,16 @@ test("a share sheet gets the files, and they are saved if it refuses them", asyn
   assertSame((await user.save("Share")).bytes, read("astronaut.jpg"));
 });
 
+test("a restored photo gets its ending, and going back closes the viewer", async (t) => {
+  const { page, ...user } = await visit(t, PHONE, "open");
+  await user.go("Shrink");
+  await user.choose("Choose or drop files", named("photo.jpak", archive));
+  await user.press(/^photo\.jpg/);
+  await page.getByRole("dialog").waitFor();
+  await page.goBack();
+  await page.getByRole("dialog").waitFor({ state: "hidden" });
+});
+
 test("a browser that cannot start a worker is told so, and the files wait", async (t) => {
   const user = await visit(t, PHONE, "shrink", { prepare: () => delete globalThis.Worker });
   await user.isTold("This browser can’t run the page.");
@@ -123,6 +133,10 @@ test("it works from a static host, to which its policy lets nothing go back", as
   t.after(() => server.close());
   await user.choose("Choose or drop files", named("a.jpg.jpak", archive));
   await user.sees("1 file restored exactly.");
+  await user.go("Send");
+  await user.choose("Choose photos", named("commented.jpg"));
+  await user.press("Lock photos");
+  await user.sees(`${url}#open`);
   assert.deepEqual(faults, []);
 
   const logged = page.waitForEvent("console");

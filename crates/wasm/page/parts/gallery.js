@@ -57,6 +57,8 @@ function view(items, index) {
 }
 
 get("viewer-close").onclick = () => viewer.close();
+// Going back would otherwise change the view behind it.
+addEventListener("hashchange", () => viewer.close());
 get("viewer-previous").onclick = () => step?.(-1);
 get("viewer-next").onclick = () => step?.(1);
 

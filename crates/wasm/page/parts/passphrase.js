@@ -1,4 +1,4 @@
-// Suggests a passphrase that can be said aloud, and typed on a phone.
+// Passphrases that can be said aloud, and typed on a phone.
 
 const [CONSONANTS, VOWELS] = ["bdfghjklmnprstvz", "aeiou"];
 const WORD = [CONSONANTS, VOWELS, CONSONANTS, VOWELS, CONSONANTS];
@@ -10,4 +10,17 @@ export function suggestPassphrase() {
   const draw = (/** @type {string} */ letters) =>
     letters[crypto.getRandomValues(new Uint32Array(1))[0] % letters.length];
   return Array.from({ length: WORDS }, () => WORD.map(draw).join("")).join("-");
+}
+
+/**
+ * What may be meant by a typed passphrase, the likeliest first. Someone who was told a suggestion
+ * in a call does not hear its dashes, or that it has no capitals.
+ *
+ * @param {string} typed
+ */
+export function readings(typed) {
+  const word = WORD.map((letters) => `[${letters}]`).join("");
+  const letters = typed.toLowerCase().replace(/[\s\p{P}]/gu, "");
+  const words = letters.match(new RegExp(`^${`(${word})`.repeat(WORDS)}$`))?.slice(1);
+  return [...new Set([words?.join("-") ?? typed, typed])];
 }

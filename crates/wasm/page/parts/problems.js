@@ -58,6 +58,12 @@ const WORDING = {
     unsupported: UNSENDABLE,
     limit:
       "Left out, because it is too large to send at full size. Choose “A chat or photo site” to send a smaller copy.",
+    converted: "They will get a JPEG copy of this. To send the very file, choose Extra private.",
+    inks: "This has print colours, and won’t open if a site changes its picture. Send that as a file, or choose “A chat or photo site”.",
+    not_fitted:
+      "This can’t be scaled down, so they will get the whole file, with any place that it records.",
+    odd_key: "Some keys were left out, so their owners can’t open the album.",
+    remark: "Worth knowing before you send: %.",
   },
   shrink: {
     not_an_archive: "This isn’t a JPEG photo or a .jpak file. Choose one of those.",

@@ -6,6 +6,7 @@ import { counted, get, showStage } from "../parts/dom.js";
 import { showGallery } from "../parts/gallery.js";
 import { run } from "../parts/job.js";
 import { notice, tell } from "../parts/messages.js";
+import { readings } from "../parts/passphrase.js";
 import { Chosen, chooser } from "../parts/picker.js";
 import { problem, warnings } from "../parts/problems.js";
 import { saveButtons } from "../parts/saving.js";
@@ -83,6 +84,22 @@ function fail({ code, message }) {
   tell("open-problem", problem("open", { code, message }));
 }
 
+/**
+ * Each try has a worker of its own, since a phone may not have the memory for two.
+ *
+ * @param {string[]} passphrases
+ * @returns {Promise<Opened | undefined>}
+ */
+async function unlock([first, ...others]) {
+  const files = { secret: secret.files[0], pictures: pictures.files, key: key.files[0] };
+  let triesNext = false;
+  const opened = await run("open", { ...files, passphrase: first }, "Unlocking…", (failure) => {
+    triesNext = failure.code === "wrong_passphrase" && others.length > 0;
+    if (!triesNext) fail(failure);
+  });
+  return triesNext ? unlock(others) : opened;
+}
+
 async function open() {
   tell("open-problem");
   if (secret.files.length + pictures.files.length === 0) {
@@ -96,8 +113,7 @@ async function open() {
     passphrase.focus();
     return tell("open-problem", notice("problem", "Type the passphrase, or choose your key file."));
   }
-  const files = { secret: secret.files[0], pictures: pictures.files, key: key.files[0] };
-  const opened = await run("open", { ...files, passphrase: passphrase.value }, "Unlocking…", fail);
+  const opened = await unlock(readings(passphrase.value));
   if (opened?.photos.length) show(opened);
   else if (opened?.skipped.length) tell("open-problem", ...warnings("open", opened.skipped));
   else if (opened)

@@ -14,6 +14,7 @@ import { copy, saveButtons } from "../parts/saving.js";
 /** Anyone who has the secret can guess at its passphrase for as long as they like. */
 const SHORTEST_PASSPHRASE = 10;
 const LONGEST_KEY_FILE = 2 ** 20;
+const PRIVATE_KEY = /SECRET-KEY-|PRIVATE KEY/;
 
 const form = get("send-form", HTMLFormElement);
 const photos = new Chosen("send-photos", "tiles");
@@ -39,6 +40,11 @@ function refuse(field, text) {
   tell("send-problem", notice("problem", text));
 }
 
+function refusePrivateKey() {
+  const text = "That is a private key, which must stay with its owner. Ask for their public key.";
+  refuse(recipients, text);
+}
+
 async function send() {
   tell("send-problem");
   const choices = new FormData(form);
@@ -47,6 +53,7 @@ async function send() {
   if (photos.files.length === 0) return refuse(get("send-photos"), "First choose some photos.");
   if (usesKeys && !typed)
     return refuse(recipients, "Paste the public key of each person who may open the album.");
+  if (usesKeys && PRIVATE_KEY.test(typed)) return refusePrivateKey();
   if (!usesKeys && [...typed].length < SHORTEST_PASSPHRASE) {
     const text = `That passphrase is easy to guess. Use at least ${SHORTEST_PASSPHRASE} characters, or take a suggested one.`;
     return refuse(passphrase, text);
@@ -69,10 +76,8 @@ async function send() {
  * @param {Sent} sent
  * @param {string} phrase Empty for an album that keys open.
  */
-function show({ pictures, secret, skipped, warnings: notes }, phrase) {
-  const notices = warnings("send", skipped);
-  if (notes.length > 0) notices.push(notice("warning", "Worth knowing before you send:", notes));
-  get("sent-notices").replaceChildren(...notices);
+function show({ pictures, secret, skipped, remarks }, phrase) {
+  get("sent-notices").replaceChildren(...warnings("send", [...skipped, ...remarks]));
 
   const caption = "This is what a stranger would see.";
   showGallery(
@@ -85,6 +90,7 @@ function show({ pictures, secret, skipped, warnings: notes }, phrase) {
   get("sent-picture-actions").replaceChildren(
     ...saveButtons(pictures, { what, zipName: `${album}.zip` }),
   );
+  get("sent-zipped").hidden = pictures.length === 1;
 
   const [name, onSaved] = [`${album}.age`, () => setUnsaved(false)];
   get("sent-secret-name").textContent = `${name}, ${size(secret.size)}`;
@@ -140,12 +146,7 @@ chooser("send-key-files", { multiple: true }, async (files) => {
         .catch(() => ""),
     ),
   );
-  if (texts.some((text) => /SECRET-KEY-|PRIVATE KEY/.test(text))) {
-    return refuse(
-      recipients,
-      "That is a private key, which must stay with its owner. Ask them for their public key.",
-    );
-  }
+  if (texts.some((text) => PRIVATE_KEY.test(text))) return refusePrivateKey();
   tell("send-problem");
   recipients.value = [recipients.value, ...texts]
     .map((text) => text.trim())
@@ -163,6 +164,7 @@ get("send-suggest").onclick = suggest;
 get("sent-copy").onclick = async () => {
   if (await copy(get("sent-passphrase"))) isUnnoted = false;
 };
+get("sent-copy-link").onclick = () => copy(get("sent-link"));
 get("sent-back").onclick = leave;
 get("sent-new").onclick = async () => {
   const text = `This album opens only with “${get("sent-passphrase").textContent}”. The next gets a new one.`;
@@ -176,6 +178,10 @@ get("sent-new").onclick = async () => {
   photos.set([]);
   suggest();
 };
+
+const isHosted = /^https?:$/.test(location.protocol);
+get(isHosted ? "sent-page-file" : "sent-page-link").hidden = true;
+if (isHosted) get("sent-link").textContent = new URL("#open", location.href).href;
 
 guard(() => isUnsaved);
 suggest();

@@ -8,6 +8,9 @@ import { createAlbum } from "jpak";
 import { redraw, thumbnail, typed } from "../pictures.js";
 import { each, hasCode, read } from "./batch.js";
 
+/** The package's warnings that speak of the command's options, for which the page has its own words. */
+const REMARKS = { converted: /made a JPEG/, inks: /CMYK/, not_fitted: /sealed as it is/ };
+
 /**
  * @param {SendRequest} request
  * @param {Report} report
@@ -15,7 +18,7 @@ import { each, hasCode, read } from "./batch.js";
  */
 export async function send({ photos, lock, fit, isSealed }, report) {
   const album = await createAlbum({ ...lock, fit, mode: isSealed ? "sealed" : "scrambled" });
-  const warnings = [...album.warnings];
+  const remarks = album.warnings.map((message) => ({ name: message, code: "odd_key", message }));
   /** @type {Item[]} */
   const pictures = [];
   const how = { doing: "Locking photo", report, fatal: ["out_of_memory", "internal"] };
@@ -23,13 +26,13 @@ export async function send({ photos, lock, fit, isSealed }, report) {
     const part = await add(album, file, fit !== undefined);
     const blob = typed(part.publicPart, part.name);
     pictures.push({ name: part.name, blob, thumbnail: await thumbnail(blob) });
-    for (const warning of part.warnings) {
-      // The page has its own name for that mode.
-      warnings.push(`${file.name}: ${warning.replace("the sealed mode", "Extra private")}`);
+    for (const message of part.warnings) {
+      const code = Object.entries(REMARKS).find(([, words]) => words.test(message))?.[0];
+      remarks.push({ name: file.name, code: code ?? "remark", message });
     }
   });
   const secret = new Blob([await album.finish()], { type: "application/octet-stream" });
-  return { pictures, secret, skipped, warnings };
+  return { pictures, secret, skipped, remarks };
 }
 
 /**
@@ -48,7 +51,7 @@ async function add(album, file, isFitted) {
       hasCode(error, codes) && (await redraw(file, { type: "image/jpeg", quality: 0.92 }));
     if (!jpeg) throw error;
     const part = await album.add(file.name.replace(/(\.[^.]*)?$/, ".jpg"), await read(jpeg));
-    if (!isFitted) part.warnings.push("it was made a JPEG; Extra private keeps the file");
+    if (!isFitted) part.warnings.push("it was made a JPEG");
     return part;
   }
 }

@@ -30,8 +30,10 @@ async function convert(file) {
   const bytes = new Uint8Array(await read(file));
   const [before, picture] = [file.size, typed(bytes, "")];
   if (picture.type !== "image/jpeg") {
-    const name = file.name.replace(/(?<=.)\.jpak$/i, "");
+    let name = file.name.replace(/(?<=.)\.jpak$/i, "");
     const blob = typed(await decompress(bytes), name);
+    // A phone knows a photo only by its ending.
+    if (blob.type === "image/jpeg" && !/\.(jpe?g|jpe|jfif|mpo)$/i.test(name)) name += ".jpg";
     return { name, blob, before, isRestored: true, thumbnail: await thumbnail(blob) };
   }
   const blob = new Blob([await compress(bytes)], { type: "application/octet-stream" });
