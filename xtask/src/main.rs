@@ -8,6 +8,7 @@ mod corpus;
 mod injuries;
 mod limits;
 mod oracle;
+mod program;
 mod study;
 mod table;
 mod train_dict;

@@ -12,6 +12,7 @@ use anyhow::{Context, Result, ensure};
 use walkdir::WalkDir;
 
 use crate::corpus::Photo;
+use crate::program::timed;
 use crate::table::Table;
 
 #[derive(clap::Args)]
@@ -41,14 +42,6 @@ pub(super) fn run(flags: &Flags, jpak: &Path, photos: &[Photo], repeats: u32) ->
     }
     println!("{table}");
     Ok(())
-}
-
-/// What a command prints, and its seconds.
-fn timed(command: &mut Command) -> Result<(Vec<u8>, f64)> {
-    let started = Instant::now();
-    let output = command.output().with_context(|| format!("cannot run {command:?}"))?;
-    ensure!(output.status.success(), "{command:?}: {}", String::from_utf8_lossy(&output.stderr));
-    Ok((output.stdout, started.elapsed().as_secs_f64()))
 }
 
 fn sizes(jpak: &Path, preflate: &Path, folder: &Path, repeats: u32) -> Result<String> {

@@ -3,13 +3,13 @@
 use std::fs;
 use std::path::Path;
 use std::process::Command;
-use std::time::Instant;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result};
 use jpak_jpeg_file::pixels::{self, EncodeOptions, Quantization};
 
 use super::worker::{Cost, Worker};
 use super::{Args, Photo};
+use crate::program::timed;
 use crate::table::Table;
 
 const PHOTOS: usize = 20;
@@ -24,10 +24,7 @@ pub(super) fn measure(args: &Args, photos: &[Photo]) -> Result<String> {
     let scratch = tempfile::tempdir()?;
     let at = |name: &str| scratch.path().join(name);
     let run = |args: &[&str]| {
-        let (mut command, start) = (Command::new(&jpak), Instant::now());
-        let output = command.args(args).args(LOCK).current_dir(&scratch).output()?;
-        ensure!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
-        Ok(start.elapsed().as_secs_f64())
+        timed(Command::new(&jpak).args(args).args(LOCK).current_dir(&scratch)).map(|it| it.1)
     };
 
     let mut largest = Vec::from_iter(photos);

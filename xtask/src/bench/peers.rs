@@ -4,9 +4,10 @@ use std::env;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context, Result, bail};
 
 use super::worker::Worker;
+use crate::program;
 
 pub(crate) const LEPTON: &str = "lepton";
 pub(super) const JPEGTRAN: &str = "jpegtran";
@@ -51,7 +52,7 @@ fn build_lepton() -> Result<PathBuf> {
     if is_x86_feature_detected!("avx2") {
         cargo.env("RUSTFLAGS", "-C target-cpu=x86-64-v3");
     }
-    compile(&mut cargo)?;
+    program::run(&mut cargo)?;
     Ok(folder.join("release/lepton-worker"))
 }
 
@@ -66,13 +67,6 @@ fn build_c(name: &str, header: &str, libraries: &[&str]) -> Result<PathBuf> {
     cc.args(["-O2", "-o"]).arg(&program).arg(sources().join(name).with_extension("c"));
     cc.arg("-I").arg(prefix.join("include")).arg("-L").arg(prefix.join("lib"));
     cc.args(["-Xlinker", "-rpath", "-Xlinker"]).arg(prefix.join("lib")).args(libraries);
-    compile(&mut cc)?;
+    program::run(&mut cc)?;
     Ok(program)
-}
-
-fn compile(compiler: &mut Command) -> Result<()> {
-    let name = compiler.get_program().display().to_string();
-    let output = compiler.output().with_context(|| format!("cannot run {name}"))?;
-    ensure!(output.status.success(), "{name}: {}", String::from_utf8_lossy(&output.stderr).trim());
-    Ok(())
 }

@@ -3,11 +3,12 @@
 use std::fs::{self, File};
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Stdio};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use anyhow::{Context, Result, ensure};
 
 use crate::corpus::Photo;
+use crate::program;
 use crate::table::Table;
 
 const LISTED: usize = 50_000;
@@ -56,10 +57,7 @@ impl Drop for Mount {
 }
 
 fn seconds(command: &mut Command) -> Result<f64> {
-    let started = Instant::now();
-    let status = command.stdout(Stdio::null()).status().with_context(|| format!("{command:?}"))?;
-    ensure!(status.success(), "{command:?} failed");
-    Ok(started.elapsed().as_secs_f64())
+    Ok(program::timed(command.stdout(Stdio::null()))?.1)
 }
 
 pub(super) fn measure(jpak: &Path, photos: &[Photo], repeats: u32) -> Result<Table> {

@@ -11,7 +11,7 @@ pub(super) mod speed;
 use std::ffi::OsStr;
 use std::process::Command;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result};
 use jpak::share::{self, Identity, JoinOptions, Joined, KeyPair, Mode, Shared, SplitOptions};
 
 use crate::corpus::Photo;
@@ -111,8 +111,7 @@ fn tool(
 ) -> Result<(Vec<u8>, bool)> {
     let mut command = Command::new(program);
     command.args(args).env("MAGICK_THREAD_LIMIT", "1").env("VIPS_CONCURRENCY", "1");
-    let output = command.output().with_context(|| format!("cannot run {program}"))?;
-    ensure!(output.status.success(), "{program}: {}", String::from_utf8_lossy(&output.stderr));
+    let output = crate::program::run(&mut command)?;
     Ok((output.stdout, output.stderr.is_empty()))
 }
 
