@@ -72,6 +72,21 @@ fn their_recovery_data_is_as_specified_and_mends_them() {
 }
 
 #[test]
+fn a_spare_head_is_as_specified_and_stands_in() {
+    let (sound, original) =
+        (read("golden/containers/large.gz.jpak"), read("golden/containers/large.gz"));
+    let records = plain_reader::records(&sound);
+    let [(_, _, head), .., (129, spare, _), (128, _, recovery)] = &records[..] else { panic!() };
+    assert!(spare.ends_with(&sound[head.clone()]) && plain_reader::check_groups(&sound) == 1);
+
+    let (mut archive, mut salvaged) = (sound.clone(), Vec::new());
+    archive[head.clone()].fill(0);
+    assert!(decoder().repair(&archive).unwrap().0 == sound);
+    decoder().salvage(&archive[..recovery.start], &mut salvaged).unwrap();
+    assert!(salvaged == original);
+}
+
+#[test]
 fn shared_photos_join() {
     let key =
         Identity::parse(&String::from_utf8(read("golden/v1/age.key")).unwrap(), || None).unwrap();
