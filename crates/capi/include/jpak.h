@@ -65,7 +65,7 @@
 /**
  * The version of this header: 10000 times the major number, 100 times the minor, and the patch.
  */
-#define JPAK_VERSION_NUMBER 100
+#define JPAK_VERSION_NUMBER 101
 
 /**
  * How to compress and restore. One set serves any number of calls and threads. A writer, a reader

@@ -3,7 +3,7 @@
 use std::ffi::c_char;
 
 /// The version of this header: 10000 times the major number, 100 times the minor, and the patch.
-pub const JPAK_VERSION_NUMBER: u32 = 100;
+pub const JPAK_VERSION_NUMBER: u32 = 101;
 
 /// The version of the library that is running, as `JPAK_VERSION_NUMBER` counts it.
 #[unsafe(no_mangle)]
