@@ -4,6 +4,7 @@ mod album;
 mod golden;
 mod marks;
 mod sources;
+mod specification;
 
 use jpak::Limits;
 use jpak::codec::{self, EncodeOptions, Image, Orientation};
