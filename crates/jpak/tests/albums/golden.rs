@@ -55,3 +55,11 @@ fn an_album_opens() {
     }
     assert!(!album.photos().iter().any(|photo| photo.is_missing()));
 }
+
+#[test]
+fn they_do_at_every_instruction_set() {
+    crate::levels::pass_at_each(&[
+        "golden::photos_join_as_they_were_and_after_a_site",
+        "golden::an_album_opens",
+    ]);
+}

@@ -2,6 +2,8 @@
 
 mod album;
 mod golden;
+#[path = "../common/levels.rs"]
+mod levels;
 mod marks;
 mod sources;
 mod specification;

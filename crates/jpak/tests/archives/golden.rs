@@ -1,7 +1,6 @@
 //! The archives in `testdata/golden/v2` open in every later release, as its README lists them.
 
 use std::collections::BTreeSet;
-use std::process::Command;
 
 use jpak::share::{self, Identity, JoinOptions, Joined};
 use jpak::{ArchiveInfo, Coding, Decoder, Dictionary, Method};
@@ -99,13 +98,7 @@ fn shared_photos_join() {
     }
 }
 
-/// The tests above use the best instruction set. A process keeps its choice, so this starts others.
 #[test]
 fn they_do_at_every_instruction_set() {
-    for level in ["baseline", "sse4", "avx2"] {
-        let mut tests = Command::new(std::env::current_exe().unwrap());
-        tests.args(["--exact", "golden::archives_restore"]).env("JPAK_SIMD", level);
-        let report = String::from_utf8(tests.output().unwrap().stdout).unwrap();
-        assert!(report.contains("ok. 1 passed"), "{level}: {}", report.replace('\n', " | "));
-    }
+    crate::levels::pass_at_each(&["golden::archives_restore"]);
 }

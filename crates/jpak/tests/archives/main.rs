@@ -2,6 +2,8 @@
 
 mod containers;
 mod golden;
+#[path = "../common/levels.rs"]
+mod levels;
 mod plain_deflate;
 mod plain_plan;
 mod plain_reader;
