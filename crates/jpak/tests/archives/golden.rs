@@ -100,5 +100,9 @@ fn shared_photos_join() {
 
 #[test]
 fn they_do_at_every_instruction_set() {
-    crate::levels::pass_at_each(&["golden::archives_restore"]);
+    crate::levels::pass_at_each(&[
+        "golden::archives_restore",
+        "golden::containers_restore",
+        "golden::shared_photos_join",
+    ]);
 }
