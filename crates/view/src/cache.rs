@@ -8,8 +8,9 @@ use jpak::Seekable;
 
 use crate::Entry;
 
-/// The decoded bytes that are kept, unless one picture alone has more.
-const BYTES: usize = 96 << 20;
+/// The decoded bytes that are kept, unless one picture alone has more. With many readers, the
+/// process takes nearly three times as much.
+const BYTES: usize = 72 << 20;
 /// The archives that are kept open.
 const FILES: usize = 64;
 

@@ -124,7 +124,7 @@ impl<R: Read + Seek> Seekable<R> {
     }
 
     /// About how many bytes it keeps of the picture that it has last read. Of a container it
-    /// keeps up to 48 MiB more, for repeats.
+    /// keeps up to 24 MiB more, for repeats.
     pub fn held_bytes(&self) -> usize {
         let wrapped = self.wrapped.iter().map(|wrapped| wrapped.1.capacity());
         self.loaded.held_bytes() + wrapped.sum::<usize>()

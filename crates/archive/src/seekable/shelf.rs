@@ -3,7 +3,7 @@
 use super::Loaded;
 
 /// The most that it keeps beside the latest.
-const BYTES: usize = 48 << 20;
+const BYTES: usize = 24 << 20;
 const PARTS: usize = 256;
 
 /// The latest is last.
