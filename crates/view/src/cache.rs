@@ -9,7 +9,7 @@ use jpak::Seekable;
 use crate::Entry;
 
 /// The decoded bytes that are kept, unless one picture alone has more. With many readers, the
-/// process takes nearly three times as much.
+/// process takes about three times as much.
 const BYTES: usize = 72 << 20;
 /// The archives that are kept open.
 const FILES: usize = 64;
